@@ -1,0 +1,65 @@
+"""An array as a source, so that the Python functions take the programs' own path."""
+
+import contextlib
+import io
+from typing import Any
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.files import FilePath
+from sfhush.formats.base import Axis, Source, Traces
+from sfhush.formats.detect import open_source
+from sfhush.formats.stream import ByteStream
+
+
+def read(path: FilePath) -> Array:
+    """All the samples of an RSF, SEG-Y or SU file, with time on the last axis."""
+    with contextlib.closing(ByteStream.open(path)) as stream:
+        source = open_source(stream)
+        with contextlib.closing(source.stream):
+            data = source.read_all()
+    return data[0] if source.format == "rsf" and data.shape[:-1] == (1,) else data
+
+
+def as_array(data: Any, name: str = "the data") -> Array:
+    """Real numbers, as float64 if they came so and float32 otherwise."""
+    if type(data).__module__ in ("m8r", "rsf.api") and hasattr(data, "tag"):
+        data = read(str(data.tag))  # m8r's own indexing fails on a second use
+    array = np.asarray(data)
+    if array.dtype.kind not in "fiub":
+        raise HushError(f"{name} must be real numbers, not {array.dtype}")
+    return array if array.dtype == np.float64 else array.astype(np.float32, copy=False)
+
+
+class ArraySource(Source):
+    format = "rsf"
+
+    def __init__(self, data: Array, name: str, dt: float | None = None, t0: float = 0.0) -> None:
+        super().__init__(name, ByteStream(io.BytesIO(), name))
+        data = np.atleast_2d(data)
+        if not data.size:
+            raise HushError(f"{name} has no samples")
+        self.time = Axis(data.shape[-1], dt, t0)
+        self._axes = [self.time, *(Axis(n) for n in reversed(data.shape[:-1]))]
+        self._rows = data.reshape(-1, self.time.n)
+
+    @property
+    def can_rewind(self) -> bool:
+        return True
+
+    @property
+    def known_count(self) -> int:
+        return len(self._rows)
+
+    def axes(self) -> list[Axis]:
+        return list(self._axes)
+
+    def rewind(self) -> None:
+        self.position = 0
+
+    def read_stored(self, count: int) -> Traces:
+        rows = self._rows[self.position : self.position + count]
+        self.position += len(rows)
+        return Traces.bare(rows)

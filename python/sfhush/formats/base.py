@@ -1,0 +1,152 @@
+"""What every format offers: axes, and traces a block at a time."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.formats.stream import ByteStream
+
+Format = Literal["rsf", "segy", "su"]
+
+MAX_SAMPLES = 2**25  # per trace
+_BLOCK_SAMPLES = 2**17
+_SECONDS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`d` and `o` are None where the file does not give them."""
+
+    n: int
+    d: float | None = None
+    o: float | None = None
+    label: str = ""
+    unit: str = ""
+
+    def values(self) -> Array:
+        return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
+
+    def in_seconds(self) -> "Axis":
+        factor = _SECONDS.get(self.unit.lower())
+        if factor is None:
+            return self
+        return replace(self, d=self.d and self.d * factor, o=self.o and self.o * factor, unit="s")
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The user's word on what a header gets wrong."""
+
+    endian: str | None = None
+    sample_format: int | None = None
+    interval: float | None = None
+    samples: int | None = None
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Samples as (traces, time), and the raw trace headers; RSF's have no bytes."""
+
+    samples: Array
+    headers: Array
+
+    @classmethod
+    def bare(cls, samples: Array) -> "Traces":
+        rows = samples.reshape(-1, samples.shape[-1])
+        return cls(rows, np.empty((len(rows), 0), np.uint8))
+
+
+class Source(ABC):
+    """An open input. `position` counts the traces read so far."""
+
+    format: Format
+    time: Axis
+
+    def __init__(self, name: str, stream: ByteStream) -> None:
+        self.name, self.stream = name, stream
+        self.position = 0
+
+    @property
+    def can_rewind(self) -> bool:
+        return self.stream.seekable
+
+    @property
+    @abstractmethod
+    def known_count(self) -> int | None:
+        """The number of traces, unless only reading a pipe to its end would tell."""
+
+    @abstractmethod
+    def axes(self) -> list[Axis]:
+        """At least two, time first. SEG-Y on a pipe goes to a temporary file to be counted."""
+
+    @abstractmethod
+    def read_stored(self, count: int) -> Traces:
+        """Up to `count` traces, in the number type closest to the file's; none at the end."""
+
+    @abstractmethod
+    def rewind(self) -> None:
+        """Go back to the first trace."""
+
+    def make_rewindable(self) -> None:
+        """Before any trace is read. A pipe goes to a temporary file."""
+        if not self.can_rewind:
+            self.stream.spool()
+            self.axes()
+
+    def stored_blocks(self) -> Iterator[Traces]:
+        while len((block := self.read_stored(self.block_size)).samples):
+            yield block
+
+    @property
+    def block_size(self) -> int:
+        return max(1, _BLOCK_SAMPLES // self.time.n)
+
+    def blocks(self) -> Iterator[Traces]:
+        """The remaining traces as finite real numbers: float32, or float64 if stored so."""
+        for block in self.stored_blocks():
+            samples = block.samples
+            if samples.dtype.kind == "c":
+                raise HushError(
+                    f"{self.name} holds complex samples, and this program works on real traces; "
+                    "take the real part, or transform back to time"
+                )
+            if samples.dtype.kind != "f":
+                samples = samples.astype(np.float32)
+            require_finite(samples, self.name, self.position - len(samples))
+            yield Traces(samples, block.headers)
+
+    def read_all(self) -> Array:
+        """Every sample, shaped by the axes, with time last."""
+        shape = [axis.n for axis in reversed(self.axes())]
+        blocks = [block.samples for block in self.blocks()]
+        if not blocks:
+            raise HushError(f"{self.name} holds no traces")
+        return np.concatenate(blocks).reshape(shape)
+
+    def require_interval(self, purpose: str) -> float:
+        if not self.time.d or self.time.d < 0:
+            raise HushError(
+                f"{purpose} needs the sample interval, which {self.name} lacks; give dt="
+            )
+        return self.time.d
+
+
+def trace_count(axes: list[Axis]) -> int:
+    return math.prod(axis.n for axis in axes[1:])
+
+
+def require_finite(samples: Array, name: str, first_trace: int = 0) -> None:
+    finite = np.isfinite(samples)
+    if not finite.all():
+        trace, sample = divmod(int(finite.argmin()), samples.shape[-1])
+        what = "NaN" if np.isnan(samples.reshape(-1, samples.shape[-1])[trace, sample]) else "Inf"
+        raise HushError(
+            f"{name} has {what} at trace {first_trace + trace + 1}, sample {sample + 1} "
+            "(counting from 1)"
+        )

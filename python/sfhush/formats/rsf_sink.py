@@ -1,0 +1,96 @@
+"""Writing RSF."""
+
+import getpass
+import re
+import socket
+import time
+from pathlib import Path
+
+import numpy as np
+
+from sfhush import __version__
+from sfhush.formats.assignments import encode_text, quote
+from sfhush.formats.base import Axis, Traces
+from sfhush.formats.outputs import Outputs
+from sfhush.formats.rsf_header import MARKER, MAX_AXES, TYPES, RsfHeader
+from sfhush.formats.samples import to_float32
+
+_FLOAT = np.dtype(np.float32)
+
+
+class RsfSink:
+    """The header comes as late as it can, so that a failure leaves nothing that looks valid."""
+
+    def __init__(
+        self,
+        outputs: Outputs,
+        path: str | None,
+        axes: list[Axis],
+        parent: RsfHeader | None = None,
+        dtype: np.dtype = _FLOAT,
+        keys: dict[str, str] | None = None,
+    ) -> None:
+        self._header = self._data = outputs.open(path)
+        binary = outputs.binary_for(self._header, path)
+        if binary:
+            self._data = outputs.open(binary)
+        self._dtype = dtype
+        kind = next(name for name, code in TYPES.items() if code == dtype.str[1:])
+        lines = _axis_lines(axes, parent)
+        lines += [f"{key}={quote(value)}" for key, value in (keys or {}).items()]
+        lines += [f'data_format="native_{kind}"', f"esize={dtype.itemsize}"]
+        lines += [f'in="{binary or "stdin"}"']
+        history = parent.text.rstrip() + "\n\n" if parent else ""
+        text = history + _history_line(outputs.program) + "".join(f"\t{line}\n" for line in lines)
+        self._unwritten = encode_text(text) + (b"" if binary else b"\n" + MARKER)
+
+    def write(self, traces: Traces) -> None:
+        values = to_float32(traces.samples) if self._dtype == _FLOAT else traces.samples
+        if self._data is self._header:
+            self._write_header()
+        self._data.write(np.ascontiguousarray(values, self._dtype).data)
+
+    def finish(self) -> None:
+        self._data.flush()
+        self._write_header()
+
+    def _write_header(self) -> None:
+        self._header.write(self._unwritten)
+        self._unwritten = b""
+
+
+def _axis_lines(axes: list[Axis], parent: RsfHeader | None) -> list[str]:
+    """Every length, and whatever else differs: inherited values keep their own text."""
+    old = parent.axes() if parent else []
+    lines = []
+    for k, axis in enumerate(axes, 1):
+        before = old[k - 1] if k <= len(old) else None
+        if parent and axis == before and axis.n == 1 and k == len(axes):
+            continue
+        lines.append(f"n{k}={axis.n}")
+        for key in ("d", "o", "label", "unit"):
+            value = getattr(axis, key)
+            inherited = parent is not None and f"{key}{k}" in parent.values
+            if value is None or (before and value == getattr(before, key)):
+                continue
+            if not isinstance(value, str):
+                lines.append(f"{key}{k}={value:.12g}")
+            elif value or inherited:
+                lines.append(f"{key}{k}={quote(value)}")
+    dropped = range(len(axes) + 1, min(len(old), MAX_AXES) + 1)
+    return lines + [f"n{k}=1" for k in dropped]
+
+
+def _history_line(program: str) -> str:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):  # containers may run under a number with no name
+        user = "user"
+    fields = (
+        f"sfhush-{__version__}",
+        program,
+        f"{Path.cwd().name}:",
+        f"{user}@{socket.gethostname()}",
+    )
+    # History is parsed like the rest, so it must hold no assignment or quote.
+    return "\t".join(re.sub(r'[="\x00-\x1f]', "_", f) for f in (*fields, time.ctime())) + "\n\n"
