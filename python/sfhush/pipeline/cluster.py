@@ -1,0 +1,81 @@
+"""Sending pieces to a dask.distributed cluster."""
+
+import concurrent.futures
+import logging
+import pickle
+import time
+import warnings
+from typing import Any
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.pipeline.method import Remarks
+from sfhush.pipeline.piece import Job, Piece
+from sfhush.report import log
+
+_CONNECT_SECONDS = 4
+_MOST_IN_FLIGHT = 256
+
+
+class Cluster:
+    """The job and the pieces go through the scheduler, which can resend them if a worker dies."""
+
+    def __init__(self, address: str, job: Job) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise HushError("scheduler= needs dask.distributed; install sfhush[dask]") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._address, self._limit = address, job.method.workers
+        self._failures = (OSError, concurrent.futures.CancelledError, distributed.KilledWorker)
+        try:
+            self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
+            raise HushError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        self._job = self._send(pickle.loads, pickle.dumps(job))
+        self._cores, self._counted = 0, -1e9
+        if not self._core_count():
+            log.warning("the scheduler at %s has no workers yet; waiting for them", address)
+
+    def submit(self, piece: Piece) -> Any:
+        return self._send(Job.__call__, self._job, piece)
+
+    def room(self) -> int:
+        return self._limit or min(2 * self._core_count() + 1, _MOST_IN_FLIGHT)
+
+    def result(self, future: Any) -> tuple[Array, Remarks]:
+        try:
+            while True:
+                try:
+                    return future.result(timeout=2)  # type: ignore[no-any-return]
+                except TimeoutError:
+                    if self._client.status != "running":
+                        raise ConnectionError("the connection was lost") from None
+        except self._failures as error:
+            raise self._failed(error) from None
+        except ModuleNotFoundError as error:
+            raise HushError(f"a Dask worker lacks a package: {error}") from None
+
+    def close(self) -> None:
+        self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _send(self, function: Any, *arguments: Any) -> Any:
+        if self._client.status != "running":
+            raise self._failed(ConnectionError("the connection was lost"))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(function, *arguments, pure=False)
+
+    def _core_count(self) -> int:
+        if time.monotonic() - self._counted > 5:  # workers come and go
+            try:
+                self._cores = sum(self._client.nthreads().values())
+            except self._failures as error:
+                raise self._failed(error) from None
+            self._counted = time.monotonic()
+        return self._cores
+
+    def _failed(self, error: BaseException) -> HushError:
+        return HushError(f"the Dask cluster at {self._address} failed: {error}")

@@ -1,0 +1,76 @@
+"""Turning a method's settings class into its Python function."""
+
+import inspect
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.files import PendingFile
+from sfhush.formats.array_source import ArraySource, as_array
+from sfhush.formats.base import require_finite
+from sfhush.pipeline.method import Method
+from sfhush.pipeline.rows import Moveout, cyclic_offsets
+from sfhush.pipeline.run import Geometry, Run
+from sfhush.settings import parameters
+
+P = ParamSpec("P")
+
+_ARRAYS = """
+`data` has time on its last axis and traces on the one before; other axes are looped over.
+The result has its shape, and is float64 for float64 data and float32 otherwise. For NMO give
+`dt` and `t0` (seconds), `velocity` (a trace for all gathers or for each) and true `offset`s.
+"""
+
+
+def denoise_array(data: ArrayLike, method: Method) -> Array:
+    array = as_array(data)
+    if not array.size:
+        return array.copy()
+    source = ArraySource(array, "the data", method.dt, method.t0)
+    run = Run(
+        method, source, Geometry(moveout=array_moveout(source, method.velocity, method.offset))
+    )
+    result = np.concatenate([signal for _, signal in run]).reshape(array.shape)
+    if not np.isfinite(result).all():
+        raise HushError("the result overflows 32-bit floats; scale the input down")
+    if path := getattr(method, "save", None):
+        with PendingFile(path) as file:
+            file.write(run.require_model())
+    return result
+
+
+def array_moveout(
+    source: ArraySource, velocity: ArrayLike | None, offset: ArrayLike | None
+) -> Moveout | None:
+    if velocity is None:
+        return None
+    if offset is None:
+        raise HushError("NMO needs offset= as well as velocity=")
+    source.require_interval("NMO")
+    speeds, offsets = as_array(velocity, "velocity"), np.atleast_1d(as_array(offset, "offset"))
+    require_finite(offsets, "offset")
+    speeds = speeds if speeds.ndim else np.full(source.time.n, speeds)
+    return Moveout(ArraySource(speeds, "velocity"), cyclic_offsets(offsets, source, "offset"))
+
+
+def as_function(
+    settings: Callable[P, Method], name: str
+) -> Callable[Concatenate[ArrayLike, P], Array]:
+    def function(data: ArrayLike, /, *args: P.args, **keywords: P.kwargs) -> Array:
+        return denoise_array(data, settings(*args, **keywords))
+
+    declared = inspect.signature(settings)
+    data = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY, annotation=ArrayLike)
+    signature = declared.replace(
+        parameters=[data, *declared.parameters.values()], return_annotation=Array
+    )
+    keywords = "".join(f"\n{p.name}: {p.rule.help}" for p in parameters(settings))  # type: ignore[arg-type]
+    function.__signature__ = signature  # type: ignore[attr-defined]
+    function.__doc__ = f"{inspect.getdoc(settings)}\n{_ARRAYS}{keywords}"
+    function.__name__ = function.__qualname__ = name
+    function.__module__ = "sfhush"
+    return function

@@ -1,0 +1,144 @@
+"""A whole run: fit the method once, then denoise every piece of a source."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.formats.base import Source, Traces
+from sfhush.pipeline import lines
+from sfhush.pipeline.cubes import Cubes, column_width
+from sfhush.pipeline.grid import find_grid
+from sfhush.pipeline.method import Method, Panel
+from sfhush.pipeline.piece import Job, Piece, Staged
+from sfhush.pipeline.rows import Moveout, read_rows
+from sfhush.pipeline.workers import HasPiece, run_job
+from sfhush.report import log
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """How traces form gathers or a cube, and their moveout."""
+
+    key: str | None = None
+    cube_keys: tuple[str, str] = ("iline", "xline")
+    moveout: Moveout | None = None
+
+
+class Run:
+    """Iterate for blocks of input traces with their denoised samples, in the input's order.
+
+    Afterwards `model` is what the method learned, if anything, and `curves` its losses.
+    """
+
+    def __init__(self, method: Method, source: Source, geometry: Geometry) -> None:
+        if method.panel_axes == 3 and (geometry.moveout or method.group > 1 or geometry.key):
+            raise HushError("dim=3 works on stacked cubes: it takes no NMO, group= or key=")
+        time = source.time.in_seconds()
+        self.method = replace(method, dt=time.d, t0=time.o or 0.0, velocity=None, offset=None)
+        self.source, self.geometry = source, geometry
+        self.model: bytes | None = None
+        self.curves: list[Array] = []
+        self._cubes: Cubes | None = None
+
+    def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
+        try:
+            examples, tiles = self.examples() if self.method.learns else ([], self._tiles())
+            fitted = self.method.fit(examples)
+            del examples
+            self.model = fitted.model
+            self.curves = [] if fitted.curve is None else list(fitted.curve)
+            results = run_job(Job(self.method, fitted.apply), tiles)
+            with contextlib.closing(results):  # type: ignore[type-var]
+                signals = self._noting_remarks(results)
+                yield from self._cubes.join(signals) if self._cubes else lines.join(signals)
+        finally:
+            if self._cubes:
+                self._cubes.close()
+
+    def preview(self, apply: Callable[[Panel], Array]) -> Iterator[tuple[Traces, Array]]:
+        """Something other than denoising, on the same sections; then back to the start."""
+        job = Job(replace(self.method, ortho=False), apply)
+        yield from lines.join(self._noting_remarks(run_job(job, self._tiles())))
+        self.source.rewind()
+
+    def examples(self) -> tuple[list[Panel], Iterator[Any]]:
+        """Panels from across the input, or from the start of a pipe; and all of the tiles."""
+        tiles, budget = self._tiles(), self.method.example_samples
+        if self.source.can_rewind:
+            pieces = _spread((tile.piece for tile in tiles if tile.piece.samples.any()), budget)
+            self.source.rewind()
+            tiles = self._tiles()
+        else:
+            first = _first(tiles, budget)
+            pieces = [tile.piece for tile in first]
+            tiles = itertools.chain(_draining(first), tiles)
+        panels = [Staged(piece, self.method).panel for piece in pieces]
+        return [panel for panel in panels if panel], tiles
+
+    def _tiles(self) -> Iterator[Any]:
+        method, source = self.method, self.source
+        if method.panel_axes == 2:
+            rows = read_rows(source, self.geometry.key, self.geometry.moveout)
+            return lines.cut(rows, method.group, method.tile or lines.tile_width(source.time.n))
+        if self._cubes:
+            self._cubes.close()
+        grid = find_grid(source, self.geometry.cube_keys)
+        self._cubes = Cubes(source, grid, method.tile or column_width(source.time.n))
+        return self._cubes.cut()
+
+    def _noting_remarks(self, results: Iterable[Any]) -> Iterator[tuple[Any, Array]]:
+        last = None
+        for tile, (signal, remarks) in results:
+            for level, message in remarks.messages if remarks.messages != last else ():
+                log.log(level, "%s", message)
+            last = remarks.messages
+            if remarks.curve is not None:
+                self.curves.append(remarks.curve)
+            yield tile, signal
+
+    def require_model(self) -> bytes:
+        if self.model is None:
+            raise HushError("save= has no model to write: the input holds nothing to learn from")
+        return self.model
+
+    def curve_table(self) -> Array:
+        """(curves, steps). A curve that stopped early holds its last value."""
+        steps = max(map(len, self.curves), default=0)
+        padded = [np.pad(curve, (0, steps - len(curve)), "edge") for curve in self.curves]
+        return np.array(padded, np.float32) if steps else np.zeros((1, 1), np.float32)
+
+
+def _spread(pieces: Iterable[Piece], budget: int) -> list[Piece]:
+    """Evenly spaced pieces, in one pass: when too many are held, every second one goes."""
+    kept: list[Piece] = []
+    stride, size = 1, 0
+    for number, piece in enumerate(pieces):
+        if number % stride == 0:
+            kept.append(piece)
+            size += piece.samples.size
+        if size > budget and len(kept) > 3:
+            kept, stride = kept[::2], 2 * stride
+            size = sum(piece.samples.size for piece in kept)
+    return kept
+
+
+def _first(tiles: Iterator[HasPiece], budget: int) -> list[HasPiece]:
+    first, live, total = [], 0, 0
+    for tile in tiles:
+        first.append(tile)
+        live += np.count_nonzero(tile.piece.samples)
+        total += tile.piece.samples.size
+        if live > budget or total > 10 * budget:
+            break
+    return first
+
+
+def _draining(items: list[HasPiece]) -> Iterator[HasPiece]:
+    while items:
+        yield items.pop(0)

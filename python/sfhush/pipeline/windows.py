@@ -1,0 +1,128 @@
+"""Overlapping windows: local Fourier transforms, and windows that stay inside the data."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sfhush.arrays import Array
+
+
+def sine_taper(size: int) -> Array:
+    """Its squares sum to one at half overlap."""
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+
+
+class LocalFourier:
+    """Spectra in half-overlapping, sine-tapered windows along the last axes of an array.
+
+    Each such axis becomes two: the window, and the wavenumber or (for time) the frequency.
+    Window i is centred on sample i * size / 2, and beyond the edges are zeros.
+    `inverse(forward(x))` is x.
+    """
+
+    def __init__(self, shape: tuple[int, ...], sizes: tuple[int, ...]) -> None:
+        self.lengths = shape[len(shape) - len(sizes) :]
+        self.hops = tuple(max(1, size // 2) for size in sizes)
+        self.counts = tuple(
+            -(-n // hop) + 1 for n, hop in zip(self.lengths, self.hops, strict=True)
+        )
+        self._batch = shape[: len(shape) - len(sizes)]
+
+    @property
+    def time_size(self) -> int:
+        return 2 * self.hops[-1]
+
+    def forward(self, data: Array) -> Array:
+        spans = list(zip(self.lengths, self.hops, self.counts, strict=True))
+        padded = np.zeros((*self._batch, *((c + 1) * hop for _, hop, c in spans)), np.float32)
+        padded[(..., *(slice(hop, hop + n) for n, hop, _ in spans))] = data
+        windows = sliding_window_view(padded, self.time_size, -1)[..., :: self.hops[-1], :]
+        spectra = _real_transform(windows)
+        for axis in reversed(range(len(spans) - 1)):
+            at, hop = len(self._batch) + axis, self.hops[axis]
+            flat = spectra.reshape(*spectra.shape[: at + 1], -1)
+            blocks = sliding_window_view(flat, 2 * hop, at)[..., ::hop, :, :].swapaxes(-1, -2)
+            turned = _tapered_dft(2 * hop) @ blocks
+            spectra = turned.reshape(*turned.shape[:-1], *spectra.shape[at + 1 :])
+        return spectra
+
+    def inverse(self, spectra: Array) -> Array:
+        for axis, hop in enumerate(self.hops[:-1]):
+            at = len(self._batch) + axis
+            flat = spectra.reshape(*spectra.shape[: at + 2], -1)
+            blocks = (_tapered_dft(2 * hop).conj().T / np.float32(2 * hop)) @ flat
+            joined = blocks[..., :-1, hop:, :] + blocks[..., 1:, :hop, :]
+            spectra = joined.reshape(*spectra.shape[:at], -1, *spectra.shape[at + 2 :])
+        hop = self.hops[-1]
+        windows = _real_inverse(spectra, 2 * hop)
+        joined = windows[..., :-1, hop:] + windows[..., 1:, :hop]
+        whole = joined.reshape(*joined.shape[:-2], -1)
+        return np.asarray(whole[(..., *(slice(n) for n in self.lengths))])
+
+    def power_of(self, variance: Array) -> Array:
+        """The power that white noise of this variance has in each window, shaped to broadcast."""
+        total = variance.astype(np.float32, copy=False)
+        for length, hop in zip(self.lengths, self.hops, strict=True):
+            total = np.tensordot(total, window_shares(length, hop), axes=(0, 1))
+        return total.reshape([n for count in self.counts for n in (count, 1)])
+
+
+@functools.lru_cache(maxsize=32)
+def window_shares(length: int, hop: int) -> Array:
+    """(windows, samples): each window's squared taper. Every column sums to one."""
+    distance = np.arange(length) + 0.5 - hop * np.arange(-(-length // hop) + 1)[:, None]
+    return np.asarray(np.cos(np.pi * distance / (2 * hop)) ** 2 * (abs(distance) < hop), np.float32)
+
+
+# At these sizes one matrix product is several times faster than a batch of FFTs.
+_LARGEST_PRODUCT = 256
+
+
+@functools.lru_cache(maxsize=32)
+def _tapered_dft(size: int) -> Array:
+    return np.asarray(np.fft.fft(np.diag(sine_taper(size)), axis=0), np.complex64)
+
+
+@functools.lru_cache(maxsize=32)
+def _real_matrices(size: int) -> tuple[Array, Array]:
+    forward = np.fft.rfft(np.diag(sine_taper(size))).astype(np.complex64).view(np.float32)
+    inverse = np.fft.irfft(np.eye(size + 2).view(complex), size) * sine_taper(size)
+    return forward, inverse.astype(np.float32)
+
+
+def _real_transform(windows: Array) -> Array:
+    size = windows.shape[-1]
+    if size > _LARGEST_PRODUCT:
+        return np.fft.rfft(windows * sine_taper(size)).astype(np.complex64)
+    product = np.ascontiguousarray(windows).reshape(-1, size) @ _real_matrices(size)[0]
+    return np.asarray(product.view(np.complex64).reshape(*windows.shape[:-1], -1))
+
+
+def _real_inverse(spectra: Array, size: int) -> Array:
+    if size > _LARGEST_PRODUCT:
+        return np.asarray(np.fft.irfft(spectra, size) * sine_taper(size), np.float32)
+    parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32).reshape(-1, size + 2)
+    return np.asarray((parts @ _real_matrices(size)[1]).reshape(*spectra.shape[:-1], size))
+
+
+def inner_windows(
+    shape: tuple[int, ...], sizes: tuple[int, ...]
+) -> Iterator[tuple[tuple[slice, ...], Array]]:
+    """Equal windows inside the array, about half overlapping, with weights that sum to one."""
+    for choice in itertools.product(*map(_inner_windows_1d, shape, sizes)):
+        spans, weights = zip(*choice, strict=True)
+        yield spans, functools.reduce(np.multiply.outer, weights)
+
+
+def _inner_windows_1d(length: int, size: int) -> list[tuple[slice, Array]]:
+    size = min(size, length)
+    count = 1 + math.ceil((length - size) / max(1, size // 2))
+    spans = [slice(s, s + size) for s in np.linspace(0, length - size, count).round().astype(int)]
+    taper, total = sine_taper(size), np.zeros(length, np.float32)
+    for span in spans:
+        total[span] += taper
+    return [(span, taper / total[span]) for span in spans]

@@ -1,0 +1,1 @@
+"""Scores, local similarity and spectra."""
