@@ -1,0 +1,1 @@
+"""Seeded synthetic data: wavelets, events, structural models and noise."""
