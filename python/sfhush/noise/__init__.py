@@ -1,0 +1,1 @@
+"""Measuring the noise in a section from the section alone."""

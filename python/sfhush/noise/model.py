@@ -1,0 +1,32 @@
+"""What is known about the noise in a section."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from sfhush.arrays import Array
+
+
+@dataclass(frozen=True)
+class NoiseModel:
+    """Gaussian noise that is independent from trace to trace.
+
+    `spectrum` is its power from zero to Nyquist at even steps, with a mean of one.
+    `level` is its standard deviation at each sample, and zero where the data are dead.
+    """
+
+    spectrum: Array
+    level: Array
+
+    def power(self, samples: int) -> Array:
+        """The spectrum at the frequencies of a real transform of `samples` points."""
+        known = np.linspace(0, 0.5, len(self.spectrum))
+        return np.interp(np.fft.rfftfreq(samples), known, self.spectrum).astype(np.float32)
+
+    def draw(self, rng: Generator) -> Array:
+        """A fresh realisation."""
+        white = rng.standard_normal(self.level.shape, dtype=np.float32)
+        samples = white.shape[-1]
+        coloured = np.fft.irfft(np.fft.rfft(white) * np.sqrt(self.power(samples)), samples)
+        return np.asarray(coloured * self.level)
