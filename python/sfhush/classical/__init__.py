@@ -1,0 +1,1 @@
+"""The classical baselines. None needs more than numpy, and PyWavelets for wavelets."""
