@@ -1,0 +1,106 @@
+"""Training a network on patches of noisy data: the loop of sfhushtae and sfhushsim."""
+
+import copy
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from sfhush.arrays import Array
+from sfhush.neural.device import Backend
+from sfhush.neural.inference import Tiling, in_tiles, predict
+from sfhush.neural.optimizers import Adam
+from sfhush.neural.patches import Patches
+from sfhush.neural.stopping import Referee
+from sfhush.neural.training import Trainer, follow
+from sfhush.pipeline.method import Panel
+from sfhush.report import log
+
+_JUDGED_PANELS, _JUDGED_SIDE = 3, 384
+
+
+@dataclass(frozen=True)
+class Plan:
+    patch: int
+    patches: int
+    batch: int
+    epochs: int
+    lr: float
+    seed: int
+    stop: bool  # keep the best epoch, and end soon after it
+    average: float
+
+
+def with_peak(data: Array) -> Array:
+    """The data, and a channel that holds their largest magnitude, for networks that end in tanh."""
+    return np.stack([data, np.full_like(data, max(abs(data).max(), 1e-6))])
+
+
+def squash(x: Tensor, peak: Tensor) -> Tensor:
+    """tanh, in units of the section's peak, so that no amplitude is out of its reach."""
+    return peak * torch.tanh(x.float() / peak)
+
+
+def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Array:
+    return in_tiles(run, with_peak(panel.data), tiling)
+
+
+def train_on_patches(
+    network: nn.Module,
+    panels: Sequence[Panel],
+    labels: Sequence[Array],
+    plan: Plan,
+    backend: Backend,
+) -> tuple[dict[str, Tensor], Array]:
+    """The weights and the losses. The network maps `with_peak` patches to (patches, x, t)."""
+    images = [
+        np.concatenate([with_peak(panel.data), [label, panel.live]], dtype=np.float32)
+        for panel, label in zip(panels, labels, strict=True)
+    ]
+    patches = Patches(images, [panel.live for panel in panels], (plan.patch, plan.patch))
+    places = patches.places(np.random.default_rng(plan.seed), plan.patches)
+    per_epoch = math.ceil(plan.patches / plan.batch)
+    trainer = Trainer(
+        network, [Adam(network.parameters(), plan.lr)], plan.epochs * per_epoch, plan.seed
+    )
+    judged = [_middle(panel) for panel in panels[:: math.ceil(len(panels) / _JUDGED_PANELS)]]
+    referee: Referee[dict[str, Tensor]] | None = Referee(judged) if plan.stop else None
+    averaged = copy.deepcopy(network).eval()
+    run, tiling = (
+        functools.partial(predict, backend, averaged),
+        Tiling(plan.patch, plan.patch // 2, plan.patch),
+    )
+    for step, rng in trainer:
+        epoch, part = divmod(step, per_epoch)
+        places = places if part else rng.permutation(places)
+        batch = backend.tensor(patches.cut(places[part * plan.batch :][: plan.batch]))
+        error = (backend.run(network, batch[:, :2]) - batch[:, 2]) * batch[:, 3]
+        trainer.descend(error.square().mean())
+        follow(averaged, network, step, plan.average)
+        if referee and part == per_epoch - 1:
+            results = [denoise(run, tiling, panel) for panel in judged]
+            referee.judge(epoch + 1, results, copy.deepcopy(averaged.state_dict()))
+            if referee.has_passed_best(epoch + 1, max(4, referee.best_step // 3)):
+                break
+    if referee and referee.best:
+        log.info(
+            "keeping epoch %d, the nearest to a Wiener estimate of the signal", referee.best_step
+        )
+        return referee.best, trainer.history
+    return averaged.state_dict(), trainer.history
+
+
+def _middle(panel: Panel) -> Panel:
+    """Enough of a panel to judge by, round the centre of its live samples."""
+    centre = [int(np.median(index)) for index in np.nonzero(panel.live)]
+    starts = np.clip(
+        np.subtract(centre, _JUDGED_SIDE // 2),
+        0,
+        np.maximum(np.subtract(panel.live.shape, _JUDGED_SIDE), 0),
+    )
+    box = tuple(slice(start, start + _JUDGED_SIDE) for start in starts)
+    return Panel(panel.data[box], panel.live[box]) if panel.live[box].any() else panel

@@ -1,0 +1,1 @@
+"""Deep image prior (Liu et al., 2020)."""

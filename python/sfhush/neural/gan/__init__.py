@@ -1,0 +1,1 @@
+"""The improved and the original CycleGAN (Sun et al., 2023)."""

@@ -1,0 +1,148 @@
+"""Training two generators against two discriminators, on unpaired noisy and clean patches."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor, nn
+from torch.nn import functional
+
+from sfhush.arrays import Array
+from sfhush.neural.autoencoding import with_peak
+from sfhush.neural.device import Backend
+from sfhush.neural.gan.networks import PatchGan, generator
+from sfhush.neural.inference import Tiling, in_tiles
+from sfhush.neural.optimizers import Adam
+from sfhush.neural.patches import Patches
+from sfhush.neural.training import Checkpoint, Trainer, fading, follow
+from sfhush.neural.weights import SavedModel
+from sfhush.noise.measure import background_noise
+from sfhush.pipeline.method import Panel
+
+if TYPE_CHECKING:
+    from sfhush.neural.gan.method import GanTraining
+
+_AVERAGE = 0.995
+
+
+class History(nn.Module):
+    """Earlier fakes, mixed into each batch so that a discriminator does not forget them."""
+
+    def __init__(self, size: int, patch: int) -> None:
+        super().__init__()
+        self.patches: Tensor
+        self.filled: Tensor
+        self.register_buffer("patches", torch.zeros(size, patch, patch))
+        self.register_buffer("filled", torch.zeros((), dtype=torch.int32))
+
+    def exchange(self, fakes: Tensor, rng: Generator) -> Tensor:
+        mixed = fakes.detach().clone()
+        for fake in mixed:
+            if self.filled < len(self.patches):
+                self.patches[int(self.filled)] = fake[0]
+                self.filled += 1
+            elif len(self.patches) and rng.random() < 0.5:
+                slot = self.patches[rng.integers(len(self.patches))]
+                earlier = slot.clone()
+                slot.copy_(fake[0])
+                fake[0] = earlier
+        return mixed
+
+
+class CycleGan(nn.Module):
+    """Index 0 is the clean side and 1 the noisy. `denoiser` is a running average of `makers[0]`."""
+
+    def __init__(self, shape: SavedModel, plan: "GanTraining") -> None:
+        super().__init__()
+        self.makers = nn.ModuleList(generator(shape) for _ in range(2))
+        self.critics = nn.ModuleList(PatchGan(plan.filters) for _ in range(2))
+        self.histories = nn.ModuleList(History(plan.history, plan.patch) for _ in range(2))
+        self.denoiser = copy.deepcopy(self.makers[0])
+
+    def weights(self) -> dict[str, Tensor]:
+        return {k: v for k, v in self.state_dict().items() if not k.startswith("histories.")}
+
+
+def train(
+    plan: "GanTraining",
+    noisy: Sequence[Panel],
+    clean: Sequence[Panel],
+    backend: Backend,
+    start: SavedModel | None,
+    checkpoint: Checkpoint | None,
+) -> tuple[SavedModel, Array]:
+    """The model, and the losses of the generators and of the discriminators."""
+    shape = SavedModel("sfhushgan", plan.shape(), {})
+    gan = backend.build(lambda: CycleGan(shape, plan), plan.seed)
+    if start:
+        start.filled(
+            nn.ModuleDict({k: gan.get_submodule(k) for k in ("makers", "critics", "denoiser")})
+        )
+    sets = [_patches(clean, _signal_level(noisy), plan.patch), _patches(noisy, 1, plan.patch)]
+    optimizers = [Adam(part.parameters(), plan.lr, beta=0.5) for part in (gan.makers, gan.critics)]
+    trainer = Trainer(gan, optimizers, plan.niter, plan.seed, fading(0.5), checkpoint)
+
+    def make(side: int, x: Tensor) -> Tensor:
+        return torch.stack([backend.run(gan.makers[side], x), x[:, 1]], 1)
+
+    def judge(side: int, x: Tensor, is_real: bool) -> Tensor:
+        scores = backend.run(gan.critics[side], x)
+        loss = (
+            functional.mse_loss
+            if plan.arch == "improved"
+            else functional.binary_cross_entropy_with_logits
+        )
+        return loss(scores, torch.full_like(scores, is_real))
+
+    for step, rng in trainer:
+        real = [backend.tensor(_flipped(patches.draw(rng, plan.batch), rng)) for patches in sets]
+        fake = [make(side, real[1 - side]) for side in (0, 1)]
+        loss = sum(
+            judge(side, fake[side], True) + plan.cycle * _l1(make(side, fake[1 - side]), real[side])
+            for side in (0, 1)
+        )
+        if plan.identity:
+            loss = loss + plan.identity * _l1(make(0, real[0]), real[0])
+        trainer.descend(loss, optimizers[0])  # type: ignore[arg-type]
+        loss = sum(
+            judge(side, real[side], True) + judge(side, history.exchange(fake[side], rng), False)  # type: ignore[operator]
+            for side, history in enumerate(gan.histories)
+        )
+        trainer.descend(loss / 2, optimizers[1])  # type: ignore[arg-type]
+        follow(gan.denoiser, gan.makers[0], step, _AVERAGE)
+    return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
+
+
+def _l1(made: Tensor, real: Tensor) -> Tensor:
+    return functional.l1_loss(made[:, 0], real[:, 0])
+
+
+def _signal_level(noisy: Sequence[Panel]) -> float:
+    """The RMS of the signal in the noisy panels, which is what the clean ones are scaled to."""
+    some = noisy[:: 1 + len(noisy) // 16]
+    noise = np.mean([np.mean(background_noise(p.data, p.live).level[p.live] ** 2) for p in some])
+    return float(np.sqrt(max(1 - noise, 0.02)))
+
+
+def _patches(panels: Sequence[Panel], level: float, size: int) -> Patches:
+    images = [_with_room(panel.data * np.float32(level)) for panel in panels]
+    return Patches(images, [panel.live for panel in panels], (size, size))
+
+
+def _with_room(data: Array) -> Array:
+    """tanh must also reach the noise that a generator adds."""
+    image = with_peak(data)
+    image[1] = 2 * np.maximum(image[1], 2)
+    return image
+
+
+def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Array:
+    return in_tiles(run, _with_room(panel.data), tiling)
+
+
+def _flipped(patches: Array, rng: Generator) -> Array:
+    patches[:, 0] *= rng.choice([-1, 1], (len(patches), 1, 1))
+    return patches[:, :, :: rng.choice([-1, 1])]

@@ -1,0 +1,36 @@
+"""Training a CycleGAN from sources, for the program and for Python."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from sfhush.errors import HushError
+from sfhush.files import PendingFile
+from sfhush.formats.array_source import ArraySource, as_array
+from sfhush.formats.base import Source
+from sfhush.neural.gan.method import GanTraining
+from sfhush.pipeline.method import Method, Panel
+from sfhush.pipeline.run import Geometry, Run
+
+
+class _Examples(Method):
+    example_samples = 2**25
+
+
+def training_panels(source: Source, key: str | None = None) -> list[Panel]:
+    return Run(_Examples(), source, Geometry(key)).examples()[0]
+
+
+def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **settings: Any) -> None:
+    """Train a CycleGAN and write it to `save`; the keywords are those of sfhushgantrain."""
+    plan = GanTraining(**settings)
+    if not plan.save:
+        raise HushError("save= is required")
+    noisy_panels, clean_panels = (
+        None if data is None else training_panels(ArraySource(as_array(data, name), name))
+        for name, data in (("noisy", noisy), ("clean", clean))
+    )
+    with PendingFile(plan.save) as file:
+        file.write(plan.train(noisy_panels or [], clean_panels)[0])
+    if plan.checkpoint_path:
+        plan.checkpoint_path.unlink(missing_ok=True)

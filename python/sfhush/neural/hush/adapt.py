@@ -1,0 +1,72 @@
+"""Adapting the network to the user's data, with no clean labels.
+
+Recorrupted-to-recorrupted training (Pang et al., 2021): with z drawn like the noise in y, the
+noise in y + a z is independent of that in y - z / a, so one can be the label of the other.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+
+from sfhush.arrays import Array, round_up
+from sfhush.neural.device import Backend
+from sfhush.neural.hush.denoiser import Measured
+from sfhush.neural.hush.features import prepare
+from sfhush.neural.hush.network import MULTIPLE, HushNet
+from sfhush.neural.optimizers import Adam
+from sfhush.neural.patches import Patches
+from sfhush.neural.training import Trainer, fading
+from sfhush.noise.model import NoiseModel
+
+_PATCH = (128, 128)
+_BATCH = 2
+_RECORRUPTION = 0.5
+_RATE = 1e-4
+
+
+def adapt(
+    network: HushNet, sections: Sequence[Measured], steps: int, seed: int, backend: Backend
+) -> Array:
+    """Changes the network, and returns the losses."""
+    largest = np.max([section.data.shape for section in sections], axis=0)
+    height, width = (
+        round_up(min(side, n), MULTIPLE) for side, n in zip(_PATCH, largest, strict=True)
+    )
+    images = [
+        _padded(np.stack([s.data, s.noise.level, s.told.level]), height, width) for s in sections
+    ]
+    patches = Patches(images, [image[1] > 0 for image in images], (height, width))
+    trainer = Trainer(
+        network, [Adam(network.parameters(), _RATE)], steps, seed, fading(0.3, warm_up=0.1)
+    )
+    for _, rng in trainer:
+        places = patches.places(rng, _BATCH)
+        examples = [
+            _example(patch[:, :: rng.choice([-1, 1])], sections[place[0]].noise.spectrum, rng)
+            for patch, place in zip(patches.cut(places), places, strict=True)
+        ]
+        channels, colour, wanted, weight = (
+            backend.tensor(np.stack(part)) for part in zip(*examples, strict=True)
+        )
+        error = backend.run(network, channels, colour) - wanted
+        trainer.descend(torch.mean(weight * error**2), clip=1.0)
+    return trainer.history
+
+
+def _padded(image: Array, height: int, width: int) -> Array:
+    """With dead samples: a mirrored copy would let the network see a label's own noise."""
+    return np.pad(
+        image, [(0, 0), (0, max(0, height - image.shape[1])), (0, max(0, width - image.shape[2]))]
+    )
+
+
+def _example(patch: Array, spectrum: Array, rng: np.random.Generator) -> tuple[Array, ...]:
+    data, level, told = patch[0] * np.float32(rng.choice([-1, 1])), patch[1], patch[2]
+    extra = NoiseModel(spectrum, level).draw(rng)
+    total = NoiseModel(spectrum, told * np.float32(np.hypot(1, _RECORRUPTION)))
+    features = prepare(data + _RECORRUPTION * extra, total)
+    wanted = (data - extra / _RECORRUPTION) / features.scale - features.base
+    # Noisy traces give noisy labels, and bursts give none.
+    weight = np.minimum(np.square(features.channels[-1]), 1) * (told <= 1.01 * level)
+    return features.channels, features.colour, np.clip(wanted, -20, 20), weight

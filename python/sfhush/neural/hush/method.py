@@ -1,0 +1,89 @@
+"""The settings of sfhush."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sfhush.neural.method import Computing
+from sfhush.pipeline.function import as_function
+from sfhush.pipeline.method import Fitted, Method, Panel, dim_param
+from sfhush.report import log
+from sfhush.settings import param
+
+SHIPPED = Path(__file__).with_name("weights.safetensors")
+_STEPS = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hush(Computing, Method):
+    """Remove random noise, with no parameter to tune.
+
+    It measures the noise's spectrum and its level by trace and time, tells a small pretrained
+    network, and adapts that network to the data. Spikes and bursts on single traces go too.
+    Noise that is coherent from trace to trace is taken for signal, and stays.
+    """
+
+    needs_gaps_filled = False
+    has_losses = True
+
+    adapt: int | None = param(
+        None, f"steps of adaptation to the data; {_STEPS} by default, or 0 with model=", low=0
+    )
+    sigma: float | None = param(
+        None, "RMS of the noise, in the data's units; measured by default", low=0
+    )
+    strength: float = param(1.0, "share of the estimated noise to remove", low=0, high=1)
+    passes: int | None = param(
+        None,
+        "mirrored copies to average; 4 by default, or 1 with no adaptation",
+        choices=(1, 2, 4, 8),
+    )
+    model: str | None = param(
+        None, "an adapted model from save=, instead of the shipped one", file="in"
+    )
+    save: str | None = param(None, "keep the adapted model in this file", file="out")
+    dim: int = dim_param()
+
+    @property
+    def smallest(self) -> tuple[int, int]:
+        return 6, 8
+
+    @property
+    def steps(self) -> int:
+        return self.adapt if self.adapt is not None else 0 if self.model else _STEPS
+
+    @property
+    def learns(self) -> bool:
+        return self.steps > 0 and self.sigma != 0
+
+    def fit(self, examples: Sequence[Panel]) -> Fitted:
+        from sfhush.neural.hush import adapt, denoiser
+        from sfhush.neural.hush.network import trained_network
+        from sfhush.neural.inference import Runner
+        from sfhush.neural.weights import SavedModel
+
+        saved, curve = SavedModel.read(self.model or SHIPPED, "sfhush"), None
+        with self.backend(self.core_count()) as backend:
+            log.info(
+                "running on %s in %s", backend.device, "bfloat16" if backend.bfloat16 else "float32"
+            )
+            if examples:
+                network = backend.build(lambda: trained_network(saved), self.seed)
+                sections = [
+                    denoiser.measure(data, live, self.sigma and self.sigma / panel.scale)
+                    for panel in examples
+                    for data, live in panel.sections(most=8)
+                ]
+                log.info("adapting for %d steps on %d sections", self.steps, len(sections))
+                curve = adapt.adapt(network, sections, self.steps, self.seed, backend)
+                saved = SavedModel(
+                    "sfhush", saved.settings | {"adapted": True}, network.cpu().state_dict()
+                )
+        passes = self.passes or (4 if saved.settings.get("adapted") else 1)
+        runner = Runner(saved, trained_network, self.device, self.bf16)
+        return Fitted(
+            denoiser.Denoiser(runner, passes, self.sigma, self.strength), saved.to_bytes(), curve
+        )
+
+
+denoise = as_function(Hush, "denoise")

@@ -1,0 +1,67 @@
+"""The settings that the networks share. Like every `method` module here, it imports no torch."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from sfhush.arrays import Array
+from sfhush.pipeline.method import Fitted, Method, Panel
+from sfhush.settings import Settings, param
+
+if TYPE_CHECKING:
+    from sfhush.neural.device import Backend
+    from sfhush.neural.weights import SavedModel
+
+
+@dataclass(frozen=True, kw_only=True)
+class Computing(Settings):
+    device: str = param("auto", "where the network runs", choices=("auto", "cpu", "cuda", "mps"))
+    bf16: bool = param(True, "compute in bfloat16 on processors that have it")
+
+    @contextlib.contextmanager
+    def backend(self, threads: int | None) -> Iterator["Backend"]:
+        from sfhush.neural.device import Backend, torch_threads
+
+        with torch_threads(threads):
+            yield Backend.choose(self.device, self.bf16)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learner(Computing, Method):
+    """A network that is trained once per run, or loaded, and then applied to every panel."""
+
+    has_losses: ClassVar[bool] = True
+    program: ClassVar[str]
+
+    model: str | None = param(None, "a model from save=, to use instead of training", file="in")
+    save: str | None = param(None, "keep the model in this file", file="out")
+
+    @property
+    def learns(self) -> bool:
+        return self.model is None
+
+    def fit(self, examples: Sequence[Panel]) -> Fitted:
+        from sfhush.neural.weights import SavedModel
+
+        curve = None
+        with self.backend(self.core_count()) as backend:
+            if not self.learns:
+                saved = SavedModel.read(self.model or "", self.program)
+            elif examples:
+                saved, curve = self.train(examples, backend)
+            else:
+                return Fitted(unchanged)
+        return Fitted(self.denoiser(saved), saved.to_bytes(), curve)
+
+    def train(self, examples: Sequence[Panel], backend: "Backend") -> tuple["SavedModel", Array]:
+        """The model, and its losses as (curves, steps)."""
+        raise NotImplementedError
+
+    def denoiser(self, saved: "SavedModel") -> Callable[[Panel], Array]:
+        raise NotImplementedError
+
+
+def unchanged(panel: Panel) -> Array:
+    panel.remarks.warn("the start of the input held nothing to learn from, so data pass through")
+    return panel.data

@@ -1,0 +1,1 @@
+"""Local similarity and replacement (Gao et al., 2023)."""

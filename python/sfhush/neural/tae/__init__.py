@@ -1,0 +1,1 @@
+"""The tied-weights autoencoder (Zhou, Guo and Guo, 2021)."""

@@ -1,0 +1,26 @@
+"""Seven 3 by 3 convolutions; the last three reuse the weights of the first three."""
+
+from torch import Tensor, nn
+
+from sfhush.neural.autoencoding import squash
+
+
+class TiedAutoencoder(nn.Module):
+    def __init__(self, filters: int, tied: bool) -> None:
+        super().__init__()
+        hidden = [nn.Conv2d(filters if k else 1, filters, 3, padding=1) for k in range(6)]
+        last = nn.ConvTranspose2d(filters, 1, 3, padding=1)
+        last.weight = nn.Parameter(nn.Conv2d(1, filters, 3).weight)  # starts as the first does
+        if tied:
+            hidden[4].weight, hidden[5].weight = hidden[2].weight, hidden[1].weight
+            last.weight = hidden[0].weight
+        layers: list[nn.Module] = []
+        for number, convolution in enumerate(hidden):
+            layers += [nn.Upsample(scale_factor=2)] * (number > 3)
+            layers += [convolution, nn.LeakyReLU(0.2, inplace=True), nn.BatchNorm2d(filters)]
+            layers += [nn.MaxPool2d(2)] * (number < 3)
+        nn.init.constant_(layers[-1].weight, 0.1)  # type: ignore[arg-type]  # or tanh starts saturated
+        self.layers = nn.Sequential(*layers, nn.Upsample(scale_factor=2), last)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return squash(self.layers(x[:, :1])[:, 0], x[:, 1])

@@ -1,0 +1,80 @@
+"""Saved models: safetensors files that carry their kind, settings and format version."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import safetensors.torch
+import torch
+from safetensors import SafetensorError, safe_open
+from torch import Tensor, nn
+
+from sfhush.errors import HushError
+from sfhush.files import FilePath
+
+FORMAT_VERSION = 1
+_KEY = "sfhush"
+_UNSAVED = "the model"
+M = TypeVar("M", bound=nn.Module)
+
+
+@dataclass(frozen=True)
+class SavedModel:
+    """`kind` is the program that uses the model."""
+
+    kind: str
+    settings: dict[str, Any]
+    tensors: Mapping[str, Tensor]
+    origin: str = _UNSAVED
+
+    def to_bytes(self) -> bytes:
+        about = {"format": FORMAT_VERSION, "kind": self.kind, "settings": self.settings}
+        tensors = {
+            name: value.detach().cpu().clone(memory_format=torch.contiguous_format)
+            for name, value in self.tensors.items()
+        }
+        return safetensors.torch.save(tensors, {_KEY: json.dumps(about, sort_keys=True)})
+
+    @classmethod
+    def read(cls, path: FilePath, kind: str) -> "SavedModel":
+        if not Path(path).is_file():
+            raise HushError(f"cannot read the model {path}: no such file")
+        try:
+            with safe_open(path, "pt") as file:
+                text = (file.metadata() or {}).get(_KEY, "")
+                tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
+        except SafetensorError as error:
+            raise HushError(f"{path} is truncated or is not a safetensors file ({error})") from None
+        try:
+            about = json.loads(text)
+            version, found, settings = int(about["format"]), about["kind"], dict(about["settings"])
+        except (ValueError, KeyError, TypeError):
+            raise HushError(f"{path} was not made by sfhush: it has no sfhush settings") from None
+        if version > FORMAT_VERSION:
+            raise HushError(f"{path} has model format {version}, which needs a newer sfhush")
+        if found != kind:
+            raise HushError(f"{path} is a model for {found}, not for {kind}")
+        if not all(value.isfinite().all() for value in tensors.values()):
+            raise HushError(f"{path} is damaged: it holds NaN or Inf")
+        return cls(kind, settings, tensors, str(path))
+
+    def setting(self, name: str, allowed: range | tuple[Any, ...]) -> Any:
+        value = self.settings.get(name)
+        if value not in allowed:
+            raise HushError(f"{self.origin} is damaged: its setting {name} is {value!r}")
+        return value
+
+    def filled(self, network: M, prefix: str = "") -> M:
+        """The network with these weights. A model that is only settings leaves it as it is."""
+        if not self.tensors and self.origin == _UNSAVED:
+            return network
+        own = {k.removeprefix(prefix): v for k, v in self.tensors.items() if k.startswith(prefix)}
+        try:
+            network.load_state_dict(own)
+        except RuntimeError:
+            raise HushError(
+                f"{self.origin} is damaged: its weights do not fit its settings"
+            ) from None
+        return network
