@@ -1,0 +1,81 @@
+"""Groups of parameters that several programs take."""
+
+from dataclasses import dataclass
+
+from sfhush.errors import HushError
+from sfhush.formats.base import MAX_SAMPLES, Format, Overrides
+from sfhush.formats.samples import FORMATS
+from sfhush.formats.trace_keys import locate
+from sfhush.settings import Settings, param
+
+_SAMPLE_FORMATS = {"ibm": 1, "ieee": 5} | {str(code): code for code in FORMATS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Common(Settings):
+    verb: bool = param(False, "log what was chosen, and why, on stderr")
+    par: str | None = param(None, "a file of more parameters", file="in")
+    datapath: str | None = param(None, "prefix of the names of RSF binaries")
+    out: str | None = param(None, "name of the RSF binary of stdout; stdout gives a single file")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Settings):
+    endian: str | None = param(
+        None, "byte order of stdin, if it is detected wrongly", choices=("big", "little")
+    )
+    sampleformat: str | None = param(
+        None, "SEG-Y sample format of stdin, if its header is wrong", choices=tuple(_SAMPLE_FORMATS)
+    )
+    dt: float | None = param(
+        None, "sample interval of stdin in seconds, if its header is wrong", above=0
+    )
+    ns: int | None = param(
+        None,
+        "samples per SEG-Y or SU trace of stdin, if its header is wrong",
+        low=1,
+        high=MAX_SAMPLES,
+    )
+
+    def overrides(self) -> Overrides:
+        return Overrides(
+            self.endian, _SAMPLE_FORMATS.get(self.sampleformat or ""), self.dt, self.ns
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Writing(Settings):
+    format: str | None = param(
+        None, "format of the outputs; that of the input by default", choices=("rsf", "segy", "su")
+    )
+
+    @property
+    def form(self) -> Format | None:
+        return self.format  # type: ignore[return-value]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gathering(Settings):
+    key: str | None = param(
+        None,
+        "trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; "
+        "none keeps the file whole; by default the headers decide",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.key not in (None, "none"):
+            locate(self.key)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picking(Gathering):
+    gather: int | None = param(None, "which gather or line to take, counting from 1", low=1)
+    value: int | None = param(None, "take the gather whose key= has this value")
+    first: int = param(1, "first trace to take from that gather", low=1)
+    traces: int = param(4000, "most traces to take", low=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.value is not None and (self.key in (None, "none") or self.gather):
+            raise HushError("value= needs key=, and stands in for gather=")

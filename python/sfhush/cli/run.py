@@ -1,0 +1,93 @@
+"""Running a program on given streams: its manual, its messages and its exit status."""
+
+import contextlib
+import errno
+import logging
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO, TextIO
+
+from sfhush.cli.arguments import read_words
+from sfhush.cli.common import Common
+from sfhush.cli.program import DRY_RUN, Call, Program
+from sfhush.cli.selfdoc import manual
+from sfhush.errors import HushError
+from sfhush.formats.outputs import Outputs, find_datapath
+from sfhush.formats.stream import ByteStream
+from sfhush.report import log
+
+
+def run_program(
+    program: Program, words: Sequence[str], stdin: BinaryIO, stdout: BinaryIO, stderr: TextIO
+) -> int:
+    """Raises BrokenPipeError if the reader has gone, after cleaning up."""
+    outputs = Outputs(program.name, stdout)
+    with _messages(program.name, stderr):
+        try:
+            _run(program, words, ByteStream(stdin, "the input"), outputs)
+            outputs.commit()
+        except BrokenPipeError:
+            raise
+        except (HushError, OSError, MemoryError, RuntimeError) as error:
+            log.error("%s", _cause(error))
+            return 1
+        finally:
+            outputs.discard()
+    return 0
+
+
+def _run(program: Program, words: Sequence[str], stdin: ByteStream, outputs: Outputs) -> None:
+    if {"--help", "-h"} & set(words) or (not words and (stdin.file.isatty() or not stdin.peek(1))):
+        outputs.stdout.write(manual(program).encode())
+        return
+    values = read_words(words, [p.key for p in program.parameters()] + ["--out", DRY_RUN.key])
+    with Call(program, values, stdin, outputs) as call:
+        common = call[Common]
+        log.setLevel(logging.INFO if common.verb else logging.WARNING)
+        outputs.datapath, outputs.out = (
+            find_datapath(common.datapath),
+            common.out or values.get("--out"),
+        )
+        program.run(call)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return f"out of memory; try a smaller tile= or fewer workers= ({error})"
+    if isinstance(error, OSError) and error.strerror:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        place = error.filename or (
+            "cannot write the output" if is_full else "input or output failed"
+        )
+        return f"{place}: {error.strerror}"
+    return str(error)
+
+
+class _Lines(logging.StreamHandler):  # type: ignore[type-arg]
+    """One line a message, and each warning once however many gathers raise it."""
+
+    def __init__(self, name: str, stream: TextIO) -> None:
+        super().__init__(stream)
+        self._prefix = ("\r\x1b[K" if stream.isatty() else "") + name
+        self._warned: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno != logging.WARNING:
+            return True
+        is_new = record.getMessage() not in self._warned
+        self._warned.add(record.getMessage())
+        return is_new
+
+    def format(self, record: logging.LogRecord) -> str:
+        text = "".join(c if c.isprintable() else " " for c in record.getMessage())
+        return f"{self._prefix}: {text}"
+
+
+@contextlib.contextmanager
+def _messages(name: str, stream: TextIO) -> Iterator[None]:
+    handler, level = _Lines(name, stream), log.level
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

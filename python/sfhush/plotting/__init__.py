@@ -1,0 +1,1 @@
+"""Figures: sections, curves, the quality page and diagrams."""

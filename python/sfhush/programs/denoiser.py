@@ -1,0 +1,107 @@
+"""The program round any denoising method."""
+
+import contextlib
+import functools
+from dataclasses import dataclass
+
+from sfhush.arrays import Array
+from sfhush.cli.common import Gathering, Reading, Writing
+from sfhush.cli.program import Call, Program
+from sfhush.formats.base import Axis, Traces
+from sfhush.formats.rsf_sink import RsfSink
+from sfhush.formats.sinks import open_sink
+from sfhush.formats.trace_keys import locate
+from sfhush.pipeline.method import Method
+from sfhush.pipeline.run import Geometry, Run
+from sfhush.programs.moveout import Velocities
+from sfhush.report import counting
+from sfhush.settings import Settings, param
+
+
+@dataclass(frozen=True, kw_only=True)
+class Removed(Settings):
+    noise: str | None = param(
+        None, "write what was removed here, in the output's format", file="out"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Losses(Settings):
+    curve: str | None = param(None, "write the loss at each step here, as RSF", file="out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replaced(Settings):
+    label: str | None = param(
+        None, "write the replaced section here, in the output's format", file="out"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Binning(Settings):
+    iline: str = param("iline", "with dim=3, the key or first byte of the inline number")
+    xline: str = param("xline", "with dim=3, the key or first byte of the crossline number")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        locate(self.iline)
+        locate(self.xline)
+
+
+def denoiser(name: str, method: type[Method]) -> Program:
+    shared: list[type[Settings]] = [Removed, Velocities, Gathering, Writing, Reading]
+    shared += [Binning] * hasattr(method, "dim") + [Losses] * method.has_losses
+    shared += [Replaced] * hasattr(method, "side_product")
+    usage = "< noisy.sgy > clean.sgy noise=removed.sgy"
+    run = functools.partial(_denoise, method)
+    return Program(name, method.__doc__ or "", usage, run, (method,), tuple(shared))
+
+
+def _denoise(kind: type[Method], call: Call) -> None:
+    method, source, outputs = call[kind], call.stdin(), call.outputs
+    label = call[Replaced].label if call.takes(Replaced) else None
+    if label:
+        source.make_rewindable()
+    binning = call[Binning] if call.takes(Binning) else Binning()
+    moveout = call[Velocities].moveout(call, source)
+    run = Run(
+        method, source, Geometry(call[Gathering].key, (binning.iline, binning.xline), moveout)
+    )
+    clean = open_sink(outputs, None, call[Writing].form, source)
+    if call.is_dry:
+        clean.finish()
+        return
+    # Side outputs are opened first, so that a bad name is refused before the work is done.
+    noise, save = call[Removed].noise, getattr(method, "save", None)
+    removed = open_sink(outputs, noise, call[Writing].form, source) if noise else None
+    if label:
+        _write_side_product(call, label, run)
+    curve = outputs.reserve(call[Losses].curve) if call.takes(Losses) else None
+    model = outputs.open(save) if save else None
+    with contextlib.closing(iter(run)) as blocks, counting("traces", source.known_count) as advance:
+        for block, signal in blocks:
+            clean.write(Traces(signal, block.headers))
+            if removed:
+                removed.write(Traces(block.samples - signal, block.headers))
+            advance(len(signal))
+    if removed:
+        removed.finish()
+    if curve:
+        write_curves(call, curve, run.curve_table())
+    if model:
+        model.write(run.require_model())
+    clean.finish()
+
+
+def _write_side_product(call: Call, path: str, run: Run) -> None:
+    sink = open_sink(call.outputs, path, call[Writing].form, run.source)
+    for block, values in run.preview(run.method.side_product):  # type: ignore[attr-defined]
+        sink.write(Traces(values, block.headers))
+    sink.finish()
+
+
+def write_curves(call: Call, path: str, curves: Array) -> None:
+    axes = [Axis(curves.shape[1], 1, 1, "Step"), Axis(len(curves), 1, 1, "Curve")]
+    sink = RsfSink(call.outputs, path, axes, keys={"label": "Loss"})
+    sink.write(Traces.bare(curves))
+    sink.finish()

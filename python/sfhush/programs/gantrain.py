@@ -1,0 +1,46 @@
+"""sfhushgantrain."""
+
+from dataclasses import dataclass
+
+from sfhush.cli.common import Gathering, Reading
+from sfhush.cli.program import Call, Program
+from sfhush.errors import HushError
+from sfhush.neural.gan.function import training_panels
+from sfhush.neural.gan.method import GanTraining
+from sfhush.programs.denoiser import Losses, write_curves
+from sfhush.settings import Settings, param
+
+
+@dataclass(frozen=True, kw_only=True)
+class CleanSet(Settings):
+    clean: str | None = param(
+        None, "noise-free examples; they need not match the noisy data", file="in"
+    )
+
+
+def train(call: Call) -> None:
+    source, plan, outputs = call.stdin(), call[GanTraining], call.outputs
+    clean = call.open("clean", call[CleanSet].clean) if call[CleanSet].clean else None
+    if call.is_dry:
+        return
+    stream, curve = outputs.open(plan.save), outputs.reserve(call[Losses].curve)
+    if stream.isatty():
+        raise HushError("the model would go to the terminal; give save= or redirect stdout")
+    noisy = training_panels(source, call[Gathering].key)
+    model, losses = plan.train(noisy, training_panels(clean) if clean else None)
+    stream.write(model)
+    if curve:
+        write_curves(call, curve, losses)
+    outputs.commit()
+    if plan.checkpoint_path:
+        plan.checkpoint_path.unlink(missing_ok=True)
+
+
+PROGRAM = Program(
+    "sfhushgantrain",
+    GanTraining.__doc__ or "",
+    "< noisy.rsf clean=other.rsf save=gan.safetensors",
+    train,
+    (GanTraining, CleanSet),
+    (Losses, Gathering, Reading),
+)

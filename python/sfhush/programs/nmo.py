@@ -1,0 +1,57 @@
+"""sfhushnmo."""
+
+from dataclasses import dataclass
+
+from sfhush.cli.common import Gathering, Reading, Writing
+from sfhush.cli.program import Call, Program
+from sfhush.errors import HushError
+from sfhush.formats.base import Traces
+from sfhush.formats.sinks import open_sink
+from sfhush.pipeline.nmo import arrival_samples, flatten, unflatten
+from sfhush.pipeline.piece import doubt_units
+from sfhush.pipeline.rows import read_rows
+from sfhush.programs.moveout import Velocities
+from sfhush.report import log
+from sfhush.settings import Settings, param
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nmo(Settings):
+    inv: bool = param(False, "undo NMO")
+    stretch: float = param(
+        0.5, "mute where dt/dt0 is below this; 0 never mutes", low=0, high=1, key="str"
+    )
+    mute: int = param(12, "length of the taper beside a mute, in samples", low=0)
+
+
+def nmo(call: Call) -> None:
+    source, settings = call.stdin(), call[Nmo]
+    moveout = call[Velocities].moveout(call, source)
+    if not moveout:
+        raise HushError("velocity= is required, or tnmo= and vnmo=")
+    time = source.time.in_seconds()
+    sink = open_sink(call.outputs, None, call[Writing].form, source)
+    for rows in () if call.is_dry else read_rows(source, call[Gathering].key, moveout):
+        arrivals = arrival_samples(rows.offset, rows.velocity, time.d or 1, time.o or 0)
+        if doubt := doubt_units(arrivals):
+            log.warning("%s", doubt)
+        if settings.inv:
+            moved = unflatten(rows.samples, arrivals)
+        else:
+            moved = flatten(rows.samples, arrivals, settings.stretch, settings.mute)
+        sink.write(Traces(moved, rows.headers))
+    sink.finish()
+
+
+PROGRAM = Program(
+    "sfhushnmo",
+    """Normal moveout, and its inverse with inv=y.
+
+    It follows sfnmo, so offsets on axis 2 or from offset= are doubled unless half=n. What it
+    mutes is lost; a denoiser given the same velocities mutes nothing.
+    """,
+    "velocity=v.rsf half=n < cmp.rsf > flat.rsf",
+    nmo,
+    (Nmo,),
+    (Velocities, Gathering, Writing, Reading),
+)

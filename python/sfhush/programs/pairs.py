@@ -1,0 +1,42 @@
+"""Reading two datasets of one shape side by side."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.formats.base import Source, Traces
+from sfhush.pipeline import lines
+from sfhush.pipeline.rows import Rows, read_rows
+
+
+def paired_rows(source: Source, other: Source, key: str | None) -> Iterator[Rows]:
+    """The source's rows, each trace followed in time by the other's."""
+    if source.time.n != other.time.n:
+        raise HushError(
+            f"{source.name} has {source.time.n} samples a trace and {other.name} has {other.time.n}"
+        )
+    counts = source.known_count, other.known_count
+    mismatch = HushError(
+        f"{source.name} and {other.name} differ in their number of traces"
+        + ("" if None in counts else f": {counts[0]} and {counts[1]}")
+    )
+    if None not in counts and counts[0] != counts[1]:
+        raise mismatch
+    for rows, block in itertools.zip_longest(read_rows(source, key, None), other.blocks()):
+        if rows is None or block is None or len(rows) != len(block.samples):
+            raise mismatch
+        yield replace(rows, samples=np.hstack([rows.samples, block.samples]))
+
+
+def map_pairs(
+    source: Source, other: Source, key: str | None, function: Callable[[Array, Array], Array]
+) -> Iterator[tuple[Traces, Array, Array]]:
+    """Blocks of the source and the other, with `function` of their gathers or tiles."""
+    tiles = lines.cut(paired_rows(source, other, key), 1, lines.tile_width(source.time.n))
+    for block, result in lines.join((t, function(*np.hsplit(t.rows.samples, 2))) for t in tiles):
+        own, others = np.hsplit(block.samples, 2)
+        yield Traces(own, block.headers), others, result
