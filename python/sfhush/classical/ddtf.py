@@ -31,7 +31,8 @@ class Ddtf(ThresholdMethod):
     def threshold_unit_noise(self, data: Array, noise: NoiseModel) -> Array:
         shape = (min(self.patch, data.shape[0]), min(self.patch, data.shape[1]))
         patches = sliding_window_view(data, shape)
-        lags = np.fft.irfft(noise.power(256))[abs(np.subtract.outer(*[np.arange(shape[1])] * 2))]
+        times = np.arange(shape[1])
+        lags = np.fft.irfft(noise.power(256))[abs(times - times[:, None])]
         covariance = np.kron(np.eye(shape[0]), lags).astype(np.float32)
 
         def limits(filters: Array) -> Array:

@@ -68,7 +68,7 @@ class Call(contextlib.ExitStack):
                     outputs.inputs.update(identity(Path(path)) for path in paths)
 
     def __getitem__(self, group: type[S]) -> S:
-        return self._settings[group]  # type: ignore[no-any-return]
+        return self._settings[group]
 
     def takes(self, group: type[Settings]) -> bool:
         return group in self._settings

@@ -27,8 +27,8 @@ def numbered_blocks(source: Source, key: str | None) -> Iterator[tuple[Traces, A
         for block in blocks:
             yield block, np.arange(source.position - len(block.samples), source.position) // length
         return
-    keys = () if key == "none" else (key,) if key else None
-    if keys is None:
+    keys: tuple[str, ...] = (key,) if key and key != "none" else ()
+    if not key:
         seen, keys = _look_ahead(source, blocks)
         blocks = itertools.chain(seen, blocks)
     number, last = 0, None
@@ -58,7 +58,7 @@ def _look_ahead(
             break
         if len(headers) >= min(_LOOK_AHEAD_TRACES, max(64, _LOOK_AHEAD_SAMPLES // source.time.n)):
             break
-    if key := found and _gather_key(found):
+    if found and (key := _gather_key(found)):
         return seen, (key,)
     # The first gather may be longer than we looked.
     return seen, tuple(name for name in ("iline", "fldr") if found and not np.ptp(found[name]))

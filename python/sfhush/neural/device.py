@@ -48,7 +48,7 @@ class Backend:
         return cls(device, bfloat16 and device == "cpu" and cpu_has_bfloat16())
 
     def place(self, network: M) -> M:
-        return network.to(self.device, memory_format=torch.channels_last)  # type: ignore[call-overload,no-any-return]
+        return network.to(self.device, memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def build(self, make: Callable[[], M], seed: int) -> M:
         """A new network whose weights depend on the seed alone."""
@@ -57,15 +57,15 @@ class Backend:
             return self.place(make())
 
     def tensor(self, array: Array) -> Tensor:
-        tensor = torch.from_numpy(np.require(array, np.float32, "CW")).to(self.device)
+        tensor = torch.from_numpy(np.require(array, np.float32, ["C", "W"])).to(self.device)
         return tensor.contiguous(memory_format=torch.channels_last) if array.ndim == 4 else tensor
 
     def run(self, network: nn.Module, *inputs: Tensor) -> Tensor:
         """The network's output in float32, whatever precision it was computed in."""
         if not self.bfloat16:
-            return network(*inputs).float()  # type: ignore[no-any-return]
+            return network(*inputs).float()
         with torch.autocast("cpu", torch.bfloat16):
-            return network(*inputs).float()  # type: ignore[no-any-return]
+            return network(*inputs).float()
 
 
 def to_array(tensor: Tensor) -> Array:

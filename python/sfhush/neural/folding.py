@@ -22,7 +22,12 @@ def unfold(x: Tensor) -> Tensor:
 def upsample_and_convolve(x: Tensor, kernel: Tensor) -> Tensor:
     """Bilinear upsampling and a 3 by 3 convolution as one convolution, with a folded result."""
     # For each phase and each of the kernel's taps, the weights of three coarse samples.
-    weights = torch.tensor([[3.0, 1, 0], [1, 3, 0], [0, 3, 1], [0, 1, 3]], device=x.device) / 4
+    weights = (
+        torch.tensor(
+            [[3.0, 1, 0], [1, 3, 0], [0, 3, 1], [0, 1, 3]], device=x.device, dtype=kernel.dtype
+        )
+        / 4
+    )
     phases = torch.stack([weights[:3], weights[1:]])
     outputs, inputs = kernel.shape[:2]
     spread = torch.einsum("pka,qlb->pqabkl", phases, phases).reshape(4, 1, 9, 9)
@@ -33,12 +38,12 @@ def upsample_and_convolve(x: Tensor, kernel: Tensor) -> Tensor:
 
 def pointwise(x: Tensor, kernel: Tensor) -> Tensor:
     """A 1 by 1 convolution of a folded image."""
-    return functional.conv2d(x, torch.block_diag(*[kernel[:, :, 0, 0]] * 4)[..., None, None])  # type: ignore[no-untyped-call]
+    return functional.conv2d(x, torch.block_diag(*[kernel[:, :, 0, 0]] * 4)[..., None, None])
 
 
 def batch_norm(x: Tensor, scale: Tensor, shift: Tensor) -> Tensor:
     """Batch normalisation of a folded image: the four phases share their statistics."""
-    return _BatchNorm.apply(x, scale, shift)  # type: ignore[no-any-return,no-untyped-call]
+    return _BatchNorm.apply(x, scale, shift)
 
 
 def _pooled(values: Tensor) -> Tensor:

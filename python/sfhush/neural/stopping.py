@@ -35,14 +35,22 @@ class Referee(Generic[T]):
 
     def _distance(self, results: Sequence[Array]) -> float:
         triples = zip(results, self._guides, self._panels, strict=True)
-        return sum(float(np.sum(np.square(r - guide) * panel.live)) for r, guide, panel in triples)
+        return sum(
+            float(np.sum(np.square(r - guide) * panel.live * panel.density))
+            for r, guide, panel in triples
+        )
 
-    def judge(self, step: int, results: Sequence[Array], candidate: T) -> None:
-        self._latest = self._distance(results)
+    def judge(self, step: int, results: Sequence[Array], candidate: T) -> float:
+        """Returns the share by which the distance fell since the last time."""
+        before, self._latest = self._latest, self._distance(results)
         if self._latest < self._least:
             self._least, self.best, self.best_step = self._latest, candidate, step
+        return 1 - self._latest / (before or np.inf)
+
+    @property
+    def has_learned(self) -> bool:
+        """A network may idle before it finds any signal, which must not be taken for the end."""
+        return self._least < 0.3 * self._energy or self._latest > 1.5 * self._least
 
     def has_passed_best(self, step: int, patience: int) -> bool:
-        """A network may idle before it finds any signal, so that is not taken for the end."""
-        has_learned = self._least < 0.8 * self._energy or self._latest > 1.5 * self._least
-        return has_learned and step >= self.best_step + patience
+        return step >= self.best_step + patience * (1 if self.has_learned else 3)

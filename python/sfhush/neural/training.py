@@ -40,8 +40,8 @@ def follow(averaged: nn.Module, network: nn.Module, step: int, memory: float) ->
     with torch.no_grad():
         for mean, value in zip(averaged.parameters(), network.parameters(), strict=True):
             mean.lerp_(value, forgetting(step, memory))
-        for mean, value in zip(averaged.buffers(), network.buffers(), strict=True):
-            mean.copy_(value)
+        for copy, original in zip(averaged.buffers(), network.buffers(), strict=True):
+            copy.copy_(original)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Checkpoint:
 
     path: FilePath
     settings: dict[str, Any]
-    seconds: float = 20.0
+    seconds: float
 
 
 class Trainer:

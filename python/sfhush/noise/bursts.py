@@ -31,7 +31,9 @@ def _neighbours(energy: Array, live: Mask) -> Array:
 
     A dead neighbour says nothing, so it stands for the trace itself.
     """
-    padded = np.pad(np.where(live, energy, np.inf), [(2, 2), (0, 0)], "reflect")
+    padded = np.pad(
+        np.where(live.any(1, keepdims=True), energy, np.inf), [(2, 2), (0, 0)], "reflect"
+    )
     a, b, c, d = (padded[k : k + len(energy)] for k in (0, 1, 3, 4))
     tops = np.minimum(np.maximum(a, b), np.maximum(c, d))
     return np.asarray(np.maximum(tops, np.maximum(np.minimum(a, b), np.minimum(c, d))))
@@ -40,7 +42,7 @@ def _neighbours(energy: Array, live: Mask) -> Array:
 def gross_bursts(data: Array, live: Mask) -> Mask:
     """Those that stand far above signal and noise alike, even allowing for steep dips."""
     energy = running_mean(np.square(data), 2)
-    found = energy > _GROSS * _neighbours(_widen(energy, 4), live.any(1, keepdims=True))
+    found = energy > _GROSS * _neighbours(_widen(energy, 4), live)
     return _widen(found, 1) if found.any() else found
 
 
@@ -50,5 +52,5 @@ def fine_bursts(left: Array, signal: Array, variance: Array, live: Mask) -> Arra
     found = energy > _ABOVE_NOISE * variance
     if found.any():
         found &= energy > 0.5 * _widen(np.square(signal), 2)
-        found &= energy > 4 * _neighbours(_widen(energy, 4), live.any(1, keepdims=True))
+        found &= energy > 4 * _neighbours(_widen(energy, 4), live)
     return _widen(energy * found, 1) if found.any() else np.zeros_like(energy)

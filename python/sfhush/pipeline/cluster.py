@@ -29,7 +29,7 @@ class Cluster:
         self._address, self._limit = address, job.method.workers
         self._failures = (OSError, concurrent.futures.CancelledError, distributed.KilledWorker)
         try:
-            self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
+            self._client: Any = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError, RuntimeError, TypeError) as error:
@@ -49,7 +49,7 @@ class Cluster:
         try:
             while True:
                 try:
-                    return future.result(timeout=2)  # type: ignore[no-any-return]
+                    return future.result(timeout=2)
                 except TimeoutError:
                     if self._client.status != "running":
                         raise ConnectionError("the connection was lost") from None

@@ -30,13 +30,15 @@ class Remarks:
 class Panel:
     """A section (traces, time) or a cube, in float32 at unit RMS; times `scale` it is the input.
 
-    `live` is False in mutes and on dead traces.
+    `live` is False in mutes and on dead traces. Under NMO, `density` is how many recorded
+    samples each sample stands for: under one where it is stretched.
     """
 
     data: Array
     live: Mask
     scale: float = 1.0
     remarks: Remarks = field(default_factory=Remarks)
+    density: Array | float = 1.0
 
     def sections(self, most: int) -> list[tuple[Array, Mask]]:
         """The section itself, or some of a cube's lines along its longer side."""

@@ -62,6 +62,10 @@ class Warp:
         # Mirrored samples just beyond the ends keep the inverse accurate up to them.
         self._inside = (self.positions >= -margin) & (self.positions < self.samples + margin)
 
+    @property
+    def density(self) -> Array:
+        return np.asarray(np.gradient(self.positions, axis=1), np.float32)
+
     def forward(self, traces: Array) -> Array:
         return np.asarray(_sinc(traces, self.positions) * self._inside)
 

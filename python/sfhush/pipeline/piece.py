@@ -77,7 +77,8 @@ class Staged:
             data, live = self._warp.forward(data), self._warp.forward_mask(live)
         if method.needs_gaps_filled:
             data = fill_dead_traces(data, live)
-        self.panel = Panel(data, live, self._scale, self.remarks)
+        density = self._warp.density if self._warp else 1.0
+        self.panel = Panel(data, live, self._scale, self.remarks, density)
 
     def restore(self, signal: Array) -> Array:
         if self._warp and self.panel:

@@ -132,7 +132,7 @@ def _first(tiles: Iterator[HasPiece], budget: int) -> list[HasPiece]:
     first, live, total = [], 0, 0
     for tile in tiles:
         first.append(tile)
-        live += np.count_nonzero(tile.piece.samples)
+        live += int(np.count_nonzero(tile.piece.samples))
         total += tile.piece.samples.size
         if live > budget or total > 10 * budget:
             break

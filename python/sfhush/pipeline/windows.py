@@ -31,6 +31,7 @@ class LocalFourier:
             -(-n // hop) + 1 for n, hop in zip(self.lengths, self.hops, strict=True)
         )
         self._batch = shape[: len(shape) - len(sizes)]
+        self._all: tuple[slice, ...] = (slice(None),) * len(self._batch)
 
     @property
     def time_size(self) -> int:
@@ -39,7 +40,7 @@ class LocalFourier:
     def forward(self, data: Array) -> Array:
         spans = list(zip(self.lengths, self.hops, self.counts, strict=True))
         padded = np.zeros((*self._batch, *((c + 1) * hop for _, hop, c in spans)), np.float32)
-        padded[(..., *(slice(hop, hop + n) for n, hop, _ in spans))] = data
+        padded[self._all + tuple(slice(hop, hop + n) for n, hop, _ in spans)] = data
         windows = sliding_window_view(padded, self.time_size, -1)[..., :: self.hops[-1], :]
         spectra = _real_transform(windows)
         for axis in reversed(range(len(spans) - 1)):
@@ -61,7 +62,7 @@ class LocalFourier:
         windows = _real_inverse(spectra, 2 * hop)
         joined = windows[..., :-1, hop:] + windows[..., 1:, :hop]
         whole = joined.reshape(*joined.shape[:-2], -1)
-        return np.asarray(whole[(..., *(slice(n) for n in self.lengths))])
+        return np.asarray(whole[self._all + tuple(slice(n) for n in self.lengths)])
 
     def power_of(self, variance: Array) -> Array:
         """The power that white noise of this variance has in each window, shaped to broadcast."""
@@ -78,7 +79,7 @@ def window_shares(length: int, hop: int) -> Array:
     return np.asarray(np.cos(np.pi * distance / (2 * hop)) ** 2 * (abs(distance) < hop), np.float32)
 
 
-# At these sizes one matrix product is several times faster than a batch of FFTs.
+# Up to this size, one matrix product beats a batch of numpy's FFTs.
 _LARGEST_PRODUCT = 256
 
 

@@ -68,4 +68,4 @@ def _single_threaded_blas() -> contextlib.AbstractContextManager[Any]:
         return contextlib.nullcontext()
     from threadpoolctl import threadpool_limits
 
-    return threadpool_limits(1, "blas")  # type: ignore[no-any-return]
+    return threadpool_limits(1, "blas")

@@ -75,7 +75,7 @@ def draw_cube(
     ticks = np.linspace(0, 1, 5)
     for axis, drawn in ((grid[0], axes.yaxis), (grid[1], axes.xaxis)):
         drawn.set_ticks(
-            ticks, [f"{value:.4g}" for value in np.linspace(*axis.values()[[0, -1]], 5)]
+            ticks, [f"{value:.4g}" for value in np.linspace(axis.values()[0], axis.values()[-1], 5)]
         )
     axes.set(xlabel=axis_label(grid[1], "Trace"), ylabel=time_label(grid[0]))
     first, last = grid[2].values()[[0, -1]]

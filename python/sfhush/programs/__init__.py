@@ -26,7 +26,7 @@ NAMES = (*DENOISERS, *(f"sfhush{tool}" for tool in _TOOLS.split()))
 def load(name: str) -> "Program":
     if name not in DENOISERS:
         tool = importlib.import_module(f"{__name__}.{name.removeprefix('sfhush')}")
-        return tool.PROGRAM  # type: ignore[no-any-return]
+        return tool.PROGRAM
     from sfhush.programs.denoiser import denoiser
 
     module, _, method = DENOISERS[name].rpartition(".")

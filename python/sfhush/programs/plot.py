@@ -1,5 +1,6 @@
 """sfhushplot."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -38,10 +39,8 @@ class Plot(Settings):
     blanks: tuple[int, ...] = param(
         (), "places in the grid to leave empty, from 1", low=1, high=100
     )
-    reference: str | None = param(
-        None, "draw each curve in its own panel, over this one", file="in"
-    )
-    refname: str = param("Reference", "name of the reference curve")
+    curves: tuple[int, ...] = param((), "how many of the curves go in each panel", low=1)
+    titles: tuple[str, ...] = param((), "titles of the panels of curves, with : between")
     box: tuple[float, ...] = param(
         (), "boxes to mark, each as first and last time, first and last position"
     )
@@ -75,10 +74,10 @@ def plot(call: Call) -> None:
         sections = [_take(call, source) for source in sources]
     is_curve = len(sections[0].data) == 1 or sections[0].across.label == "Curve"
     kind = settings.kind or ("curves" if is_curve else "section")
-    count = 1 if kind == "curves" and not settings.reference else len(sections)
+    count = max(1, len(settings.curves)) if kind == "curves" else len(sections)
     columns = min(settings.columns, count + len(settings.blanks))
     rows = math.ceil((count + len(settings.blanks)) / columns)
-    size = ((7, 4.5), (4.5, 2.8))[count > 1] if kind == "curves" else ((7, 6), (3.6, 4))[count > 1]
+    size = ((7, 4.5), (4.3, 3.2))[count > 1] if kind == "curves" else ((7, 6), (3.6, 4))[count > 1]
     with canvas(
         (settings.width or size[0]) * columns, (settings.height or size[1]) * rows
     ) as figure:
@@ -86,12 +85,13 @@ def plot(call: Call) -> None:
         panels = [figure.add_subplot(rows, columns, place) for place in places]
         names = [printable(name) for name in settings.names]
         if kind == "curves":
-            _curves(call, panels, sections, names, sources[0])
+            _curves(settings, panels, sections, names, sources)
+            names = [printable(title) for title in settings.titles]
         else:
             _images(call, figure, panels, sections, kind, sources)
-        if count > 1 or kind != "curves":
-            for axes, name in zip(panels, names or [sections[0].name] * (count == 1), strict=False):
-                axes.set_title(name)
+            names = names or [sections[0].name] * (count == 1)
+        for axes, name in zip(panels, names, strict=False):
+            axes.set_title(name)
         if call[Picture].title:
             figure.suptitle(printable(call[Picture].title))
         call[Picture].write(call, figure)
@@ -143,41 +143,32 @@ def _images(
 
 
 def _curves(
-    call: Call, panels: list["Axes"], sections: list[Section], names: list[str], source: Source
+    settings: Plot,
+    panels: list["Axes"],
+    sections: list[Section],
+    names: list[str],
+    sources: list[Source],
 ) -> None:
-    from sfhush.plotting.canvas import axis_label, printable
+    from sfhush.plotting.canvas import axis_label
     from sfhush.plotting.sections import draw_curves
 
-    settings = call[Plot]
-    keys = source.header.values if isinstance(source, RsfSource) else {}
-    quantity = axis_label(
-        Axis(1, label=settings.label2 or keys.get("label", ""), unit=keys.get("unit", "")),
-        "Amplitude",
-    )
-    if settings.reference:
-        under = _take(call, call.open("reference", settings.reference))
-        for axes, section in zip(panels, sections, strict=True):
-            pair = [
-                (printable(settings.refname), under.time, under.data[0]),
-                ("", section.time, section.data[0]),
-            ]
-            draw_curves(axes, pair, quantity, settings.log)
-        low, high = zip(*(axes.get_ylim() for axes in panels), strict=True)
-        for axes in panels:
-            axes.set_ylim(min(low), max(high))
-        return
-    traces = [(section.time, trace) for section in sections for trace in section.data]
+    traces = []
+    for section, source in zip(sections, sources, strict=True):
+        keys = source.header.values if isinstance(source, RsfSource) else {}
+        values = Axis(1, label=settings.label2 or keys.get("label", ""), unit=keys.get("unit", ""))
+        traces += [(axis_label(values, "Amplitude"), section.time, trace) for trace in section.data]
     if len(traces) > _MOST_CURVES:
-        raise HushError(
-            f"{len(traces)} curves are too many to draw; pick some with first= and traces="
-        )
-    names = names + [""] * len(traces)
-    draw_curves(
-        panels[0],
-        [(name, *trace) for name, trace in zip(names, traces, strict=False)],
-        quantity,
-        settings.log,
-    )
+        raise HushError(f"{len(traces)} curves are too many; pick some with first= and traces=")
+    if settings.curves and sum(settings.curves) != len(traces):
+        raise HushError(f"curves= must add up to the {len(traces)} curves given")
+    named = zip(names + [""] * len(traces), traces, strict=False)
+    alike: dict[tuple[str, Axis], Axes] = {}
+    for axes, count in zip(panels, settings.curves or [len(traces)], strict=True):
+        part = list(itertools.islice(named, count))
+        quantity, along, _ = part[0][1]
+        if (first := alike.setdefault((quantity, along), axes)) is not axes:
+            axes.sharey(first)
+        draw_curves(axes, [(name, *trace[1:]) for name, trace in part], quantity, settings.log)
 
 
 PROGRAM = Program(

@@ -76,7 +76,7 @@ def _spectra(runs: Iterable[tuple[int, Array, bool]], settings: Spectrum) -> Ite
         else:
             total, live = (
                 total + spectra.trace_spectra(run).sum(0),
-                live + np.count_nonzero(run.any(1)),
+                live + int(run.any(1).sum()),
             )
             if is_last:
                 yield total / max(live, 1)

@@ -1,6 +1,7 @@
 """Fitting the generator to one panel, and deciding when to stop."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
@@ -9,39 +10,74 @@ from sfhush.arrays import Array, round_up
 from sfhush.neural.device import Backend, to_array
 from sfhush.neural.dip.network import INPUT_CHANNELS, MULTIPLE, Generator
 from sfhush.neural.optimizers import Adam
-from sfhush.neural.training import Trainer
+from sfhush.neural.stopping import Referee
+from sfhush.neural.training import Trainer, forgetting
 from sfhush.pipeline.method import Panel
 
+if TYPE_CHECKING:
+    from sfhush.neural.dip.method import Dip
+
 _INPUT_RANGE = 0.1
-RAMP = 300
+_FIRST_JITTER, _JITTER_STEP, _RAMP = 0.2, 0.008, 300
+_JUDGE_EVERY = 10
+_LEAST_GAIN = 0.003  # of the referee's distance, between two judgements
+_PATIENCE = 150
+
+
+def fit(panel: Panel, settings: "Dip", backend: Backend) -> Array:
+    referee: Referee[Array] = Referee([panel])
+    losses, result = [], panel.data
+    for step, (result, loss) in enumerate(iterates(panel, settings, backend, referee), 1):
+        losses.append(loss)
+        if not settings.niter and referee.has_passed_best(step, _PATIENCE):
+            break
+    panel.remarks.curve = np.array(losses)
+    if settings.niter or referee.best is None:
+        return result
+    panel.remarks.tell(
+        f"keeping iteration {referee.best_step} of {len(losses)}, "
+        "the nearest to a Wiener estimate of the signal"
+    )
+    if referee.best_step > settings.maxiter - _JUDGE_EVERY:
+        panel.remarks.warn("the fit was still improving when it reached maxiter=")
+    return referee.best
 
 
 def iterates(
-    panel: Panel, backend: Backend, steps: int, seed: int, lr: float, jitter: float, average: float
+    panel: Panel, settings: "Dip", backend: Backend, referee: Referee[Array]
 ) -> Iterator[tuple[Array, float]]:
-    """After each step, the running average of the generator's outputs, and the loss."""
+    """After each step, the running average of the generator's outputs, and the loss.
+
+    Jitter on the input delays the fitting of noise, but slows that of signal too. So it starts
+    low, and rises whenever the result stops drawing nearer to the referee's estimate.
+    """
     traces, samples = panel.data.shape
     # The deepest level needs more than one value to normalise.
     height, width = (max(round_up(n, MULTIPLE), 2 * MULTIPLE) for n in (traces, samples))
     shape, size = (1, height, width, INPUT_CHANNELS), height * width * INPUT_CHANNELS
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(settings.seed)
     code = backend.tensor(_INPUT_RANGE * rng.random(size, np.float32))
-    # Drawing fresh noise would cost a tenth of a step; a new slice of this does as well.
-    noise = backend.tensor(_INPUT_RANGE * jitter * rng.standard_normal(4 * size, np.float32))
-    target, weight = backend.tensor(panel.data), backend.tensor(panel.live / panel.live.sum())
-    network = backend.build(Generator, seed)
-    trainer = Trainer(network, [Adam(network.parameters(), lr)], steps, seed)
+    # A new slice of this at each step does as well as fresh noise, and costs nothing.
+    noise = backend.tensor(_INPUT_RANGE * rng.standard_normal(4 * size, np.float32))
+    shares = panel.live * panel.density
+    target, weight = backend.tensor(panel.data), backend.tensor(shares / shares.sum())
+    network = backend.build(Generator, settings.seed)
+    steps = settings.niter or settings.maxiter
+    trainer = Trainer(network, [Adam(network.parameters(), settings.lr)], steps, settings.seed)
     mean = torch.zeros_like(target)
+    jitter = _FIRST_JITTER if settings.jitter is None else settings.jitter
     for step, random in trainer:
-        start = int(random.integers(3 * size))
-        shaken = (
-            torch.add(code, noise[start : start + size], alpha=min(1, step / RAMP))
-            .view(shape)
-            .permute(0, 3, 1, 2)
-        )
-        output = backend.run(network, shaken)[0, 0, :traces, :samples]
+        start = random.integers(3 * size)
+        shaken = code.add(noise[start : start + size], alpha=jitter * min(1, step / _RAMP))
+        output = backend.run(network, shaken.view(shape).permute(0, 3, 1, 2))[
+            0, 0, :traces, :samples
+        ]
         loss = (weight * (output - target) ** 2).sum()
         trainer.descend(loss)
-        # Early on the memory is short, so that the first poor outputs are soon forgotten.
-        mean = mean.lerp(output.detach(), max(1 - average, 10 / (step + 10)))
-        yield to_array(mean), loss.item()
+        mean = mean.lerp(output.detach(), forgetting(step, settings.average))
+        result = to_array(mean)
+        if (step + 1) % _JUDGE_EVERY == 0:
+            gain = referee.judge(step + 1, [result], result)
+            if settings.jitter is None and referee.has_learned and gain < _LEAST_GAIN:
+                jitter = min(jitter + _JITTER_STEP, 0.5)
+        yield result, loss.item()

@@ -25,8 +25,8 @@ class Dip(Computing, Method):
     )
     maxiter: int = param(2500, "most iterations when it decides", low=1)
     lr: float = param(0.01, "learning rate of Adam", above=0)
-    jitter: float = param(
-        0.33, "noise added to the input at each step, as a share of its range", low=0
+    jitter: float | None = param(
+        None, "noise on the input, as a share of its range; by default it rises as needed", low=0
     )
     average: float = param(
         0.98, "memory of the running average of the outputs; 0 keeps the last", low=0, high=0.9999

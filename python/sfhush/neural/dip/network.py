@@ -8,7 +8,7 @@ from sfhush.neural import folding
 
 INPUT_CHANNELS = 4
 WIDTHS = (8, 16, 32, 64, 128)
-SKIPS = (0, 0, 0, 4, 4)
+SKIPS = (0, 0, 4, 4, 0)
 MULTIPLE = 2 ** len(WIDTHS)
 _SLOPE = 0.2
 
@@ -90,7 +90,7 @@ class Generator(nn.Module):
             block, skip = blocks[level], skips.get(level)
             x = block.fused(x, skip) if self.is_folded else block(x, skip)
         if not self.is_folded:
-            return self.output(blocks[0](x)) + self.bias  # type: ignore[no-any-return]
+            return self.output(blocks[0](x)) + self.bias
         return (
             folding.unfold(folding.pointwise(blocks[0].folded(x), self.output.weight)) + self.bias
         )

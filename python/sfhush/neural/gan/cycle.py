@@ -38,7 +38,7 @@ class History(nn.Module):
         self.register_buffer("patches", torch.zeros(size, patch, patch))
         self.register_buffer("filled", torch.zeros((), dtype=torch.int32))
 
-    def exchange(self, fakes: Tensor, rng: Generator) -> Tensor:
+    def forward(self, fakes: Tensor, rng: Generator) -> Tensor:
         mixed = fakes.detach().clone()
         for fake in mixed:
             if self.filled < len(self.patches):
@@ -100,18 +100,14 @@ def train(
     for step, rng in trainer:
         real = [backend.tensor(_flipped(patches.draw(rng, plan.batch), rng)) for patches in sets]
         fake = [make(side, real[1 - side]) for side in (0, 1)]
-        loss = sum(
-            judge(side, fake[side], True) + plan.cycle * _l1(make(side, fake[1 - side]), real[side])
-            for side in (0, 1)
-        )
+        terms = [judge(side, fake[side], True) for side in (0, 1)]
+        terms += [plan.cycle * _l1(make(side, fake[1 - side]), real[side]) for side in (0, 1)]
         if plan.identity:
-            loss = loss + plan.identity * _l1(make(0, real[0]), real[0])
-        trainer.descend(loss, optimizers[0])  # type: ignore[arg-type]
-        loss = sum(
-            judge(side, real[side], True) + judge(side, history.exchange(fake[side], rng), False)  # type: ignore[operator]
-            for side, history in enumerate(gan.histories)
-        )
-        trainer.descend(loss / 2, optimizers[1])  # type: ignore[arg-type]
+            terms += [plan.identity * _l1(make(0, real[0]), real[0])]
+        trainer.descend(torch.stack(terms).sum(), optimizers[0])
+        terms = [judge(side, real[side], True) for side in (0, 1)]
+        terms += [judge(side, gan.histories[side](fake[side], rng), False) for side in (0, 1)]
+        trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
         follow(gan.denoiser, gan.makers[0], step, _AVERAGE)
     return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
 

@@ -72,12 +72,13 @@ class GanTraining(Computing):
         5.0, "weight of the loss on clean data passed through; the paper has 0", low=0
     )
     history: int = param(50, "earlier fakes kept for the discriminators", low=0, high=10000)
-    lr: float = param(2e-4, "learning rate of Adam", above=0)
+    lr: float = param(5e-4, "learning rate of Adam; the paper has 0.0002", above=0)
     model: str | None = param(None, "start from this model, made with the same sizes", file="in")
     save: str | None = param(None, "write the model here instead of to stdout", file="out")
     checkpoint: str | None = param(
         None, "file to resume from, removed at the end; by default the save= name plus .checkpoint"
     )
+    every: float = param(20.0, "seconds between checkpoints", low=0)
     threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
     seed: int = param(0, "seed of the weights and patches", low=0, high=2**32 - 1)
 
@@ -109,12 +110,14 @@ class GanTraining(Computing):
         start = SavedModel.read(self.model, "sfhushgan") if self.model else None
         if start and start.settings != self.shape():
             raise HushError(f"model={self.model} has other sizes: {start.settings}")
-        free = ("device", "bf16", "threads", "save", "checkpoint", "model")
+        free = ("device", "bf16", "threads", "save", "checkpoint", "every", "model")
         run = {p.name: getattr(self, p.name) for p in parameters(type(self)) if p.name not in free}
         run["data"] = zlib.crc32(
             np.array([panel.data[0].sum() for panel in (*noisy, *clean)]).tobytes()
         )
-        checkpoint = Checkpoint(self.checkpoint_path, run) if self.checkpoint_path else None
+        checkpoint = (
+            Checkpoint(self.checkpoint_path, run, self.every) if self.checkpoint_path else None
+        )
         with self.backend(self.threads) as backend:
             saved, losses = cycle.train(self, noisy, clean, backend, start, checkpoint)
         return saved.to_bytes(), losses

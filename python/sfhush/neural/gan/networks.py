@@ -31,7 +31,7 @@ class Residual(nn.Module):
         )
 
     def forward(self, x: Tensor) -> Tensor:
-        return self.body(x) + self.shortcut(x)  # type: ignore[no-any-return]
+        return self.body(x) + self.shortcut(x)
 
 
 class ResidualUNet(nn.Module):
@@ -93,7 +93,7 @@ class PatchGan(nn.Module):
         self.layers = nn.Sequential(*layers, nn.Conv2d(4 * filters, 1, 4, 1, 1))
 
     def forward(self, x: Tensor) -> Tensor:
-        return self.layers(x[:, :1])  # type: ignore[no-any-return]
+        return self.layers(x[:, :1])
 
 
 def generator(saved: SavedModel) -> nn.Module:

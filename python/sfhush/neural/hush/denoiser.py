@@ -101,7 +101,7 @@ class Denoiser:
     def _cube(self, panel: Panel, sigma: float | None) -> Array:
         """The network's inlines and crosslines guide a Wiener filter in three dimensions."""
         shape = panel.data.shape
-        found = measure(*(a.reshape(-1, shape[2]) for a in (panel.data, panel.live)), sigma)
+        found = measure(panel.data.reshape(-1, shape[2]), panel.live.reshape(-1, shape[2]), sigma)
         _report(panel, found)
         data, told = found.data.reshape(shape), found.told
         level = told.level.reshape(shape)

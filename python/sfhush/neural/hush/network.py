@@ -19,7 +19,7 @@ class Residual(nn.Module):
         nn.init.zeros_(self.second.weight)
 
     def forward(self, x: Tensor) -> Tensor:
-        return self.second(self.first(x).relu_()).add_(x)  # type: ignore[no-any-return]
+        return self.second(self.first(x).relu_()).add_(x)
 
 
 class HushNet(nn.Module):

@@ -28,4 +28,4 @@ class SkiplessUNet(nn.Module):
         self.layers = nn.Sequential(*layers)
 
     def forward(self, x: Tensor) -> Tensor:
-        return self.layers(x[:, :1])[:, 0]  # type: ignore[no-any-return]
+        return self.layers(x[:, :1])[:, 0]
