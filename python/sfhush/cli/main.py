@@ -20,6 +20,8 @@ class _Signalled(BaseException):
 def main(name: str) -> NoReturn:
     # Before numpy loads: our workers have a core each, and idle BLAS threads would only spin.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Torch's threads spin for milliseconds at each barrier, which on a busy machine is ruinous.
+    os.environ.setdefault("GOMP_SPINCOUNT", "5000")
     _keep_freed_memory()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

@@ -172,8 +172,8 @@ def _lengths(stream: ByteStream, start: int, order: str, overrides: Overrides) -
     return [length for length in dict.fromkeys(lengths) if 0 < length <= MAX_SAMPLES]
 
 
-def _fit(stream: ByteStream, layout: Layout) -> tuple[bool, bool]:
-    """Whether trace headers lie where the layout puts them, and whether it ends with the data."""
+def _fit(stream: ByteStream, layout: Layout) -> tuple[bool, ...]:
+    """Signs that the layout is the true one, the strongest first."""
     wanted = layout.start + 3 * layout.record_bytes + HEADER_BYTES
     head = stream.peek(wanted + layout.trailer_bytes)
     size = len(head) if len(head) < wanted + layout.trailer_bytes else stream.remaining
@@ -183,4 +183,8 @@ def _fit(stream: ByteStream, layout: Layout) -> tuple[bool, bool]:
     headers = [head[place : place + HEADER_BYTES] for place in places]
     alike = len({header[114:118] for header in headers}) == 1
     sparse = all(header.count(0) >= 24 for header in headers)
-    return (alike and sparse and (whole or len(headers) > 1)) or body == 0, whole
+    finds_headers = (alike and sparse and (whole or len(headers) > 1)) or body == 0
+    length = struct.pack(layout.order + "H", layout.samples % 2**16)
+    headers_agree = all(header[114:116] == length for header in headers)
+    skips_a_trace = head[FILE_HEADER_BYTES : layout.start][114:116] == length
+    return finds_headers, whole, headers_agree, not skips_a_trace

@@ -5,12 +5,17 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, round_up
+from sfhush.noise.floor import low_floor
 from sfhush.noise.measure import background_noise
-from sfhush.noise.shrink import shrink, wiener
+from sfhush.noise.shrink import TINY, blur, shrink, squared, wiener
 from sfhush.pipeline.method import Panel
+from sfhush.pipeline.windows import LocalFourier
 
 T = TypeVar("T")
+
+# The estimate lacks the weakest signal, which is learned last: a near tie goes to the later one.
+_TIE = 1.015
 
 
 class Referee(Generic[T]):
@@ -22,35 +27,52 @@ class Referee(Generic[T]):
 
     def __init__(self, panels: Sequence[Panel]) -> None:
         self._panels = panels
-        self._guides = []
-        for panel in panels:
-            data = panel.data * panel.live
-            noise = background_noise(data, panel.live)
-            self._guides.append(wiener(data, shrink(data, noise, (64, 64)), noise, (32, 32)))
+        self._guides = [
+            _flattened_estimate(panel) if np.ndim(panel.density) else _estimate(panel)
+            for panel in panels
+        ]
         self.best: T | None = None
-        self.best_step = 0
-        self._least = np.inf
-        self._latest = np.inf
+        self.best_step = self._least_step = 0
+        self._least = self._latest = np.inf
         self._energy = self._distance([np.zeros_like(guide) for guide in self._guides])
 
     def _distance(self, results: Sequence[Array]) -> float:
-        triples = zip(results, self._guides, self._panels, strict=True)
         return sum(
-            float(np.sum(np.square(r - guide) * panel.live * panel.density))
-            for r, guide, panel in triples
+            float(np.sum(np.square(result - guide) * panel.live * panel.density))
+            for result, guide, panel in zip(results, self._guides, self._panels, strict=True)
         )
 
-    def judge(self, step: int, results: Sequence[Array], candidate: T) -> float:
-        """Returns the share by which the distance fell since the last time."""
-        before, self._latest = self._latest, self._distance(results)
+    def judge(self, step: int, results: Sequence[Array], candidate: T) -> None:
+        self._latest = self._distance(results)
         if self._latest < self._least:
-            self._least, self.best, self.best_step = self._latest, candidate, step
-        return 1 - self._latest / (before or np.inf)
+            self._least, self._least_step = self._latest, step
+        if self._latest <= _TIE * self._least:
+            self.best, self.best_step = candidate, step
 
     @property
-    def has_learned(self) -> bool:
-        """A network may idle before it finds any signal, which must not be taken for the end."""
-        return self._least < 0.3 * self._energy or self._latest > 1.5 * self._least
+    def explained(self) -> float:
+        """The share of the estimate's energy that the best candidate accounts for."""
+        return 1 - self._least / self._energy if self._least < self._energy else 0.0
 
     def has_passed_best(self, step: int, patience: int) -> bool:
-        return step >= self.best_step + patience * (1 if self.has_learned else 3)
+        # A network may idle before it finds any signal, which must not be taken for the end.
+        has_learned = self.explained > 0.7 or self._latest > 1.5 * self._least
+        return step >= self._least_step + patience * (1 if has_learned else 3)
+
+
+def _estimate(panel: Panel) -> Array:
+    data = panel.data * panel.live
+    noise = background_noise(data, panel.live)
+    return wiener(data, shrink(data, noise, (64, 64)), noise, (32, 32))
+
+
+def _flattened_estimate(panel: Panel) -> Array:
+    """After NMO, events suit wide windows, and stretch gives each time its own noise spectrum."""
+    data = panel.data * panel.live
+    transform = LocalFourier(data.shape, (min(384, round_up(len(data) + 1, 4)), 32))
+    spectra = transform.forward(data)
+    power = blur(squared(spectra)) + TINY
+    floor = low_floor(power)[:, None] + TINY
+    first = transform.inverse(spectra * np.maximum(0, 1 - 2 * floor / power))
+    signal = squared(transform.forward(first))
+    return transform.inverse(spectra * (signal / (signal + floor)))

@@ -50,8 +50,7 @@ class Spectra:
     @functools.cached_property
     def rough(self) -> Array:
         """The floor of each window and frequency alone: noisy, and high where events crowd."""
-        ordered = np.sort(np.ascontiguousarray(self.blurred[:, ::2].transpose(0, 2, 3, 1)))
-        low = ordered[..., round(_QUANTILE * ordered.shape[-1] - 0.5)] / np.float32(_QUANTILE_BIAS)
+        low = low_floor(self.blurred)
         return along(averaging(low.shape[-1], (1, 2, 1), False), low, -1) + TINY
 
     def rough_floor(self) -> Floor:
@@ -101,6 +100,13 @@ class Spectra:
             found = variance * ((weight * ratio) @ (1 / change)) / total
             floor = Floor(spectrum, _smooth(found, total))
         return floor
+
+
+def low_floor(blurred: Array) -> Array:
+    """From a low quantile over wavenumber: (window across, window in time, frequency)."""
+    ordered = np.sort(np.ascontiguousarray(blurred[:, ::2].transpose(0, 2, 3, 1)))
+    low = ordered[..., round(_QUANTILE * ordered.shape[-1] - 0.5)]
+    return np.asarray(low / np.float32(_QUANTILE_BIAS))
 
 
 def _slope(signal: Array, floor: Array, weight: Array) -> np.float32:

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from sfhush.neural.dip.method import Dip
 
 _INPUT_RANGE = 0.1
-_FIRST_JITTER, _JITTER_STEP, _RAMP = 0.2, 0.008, 300
+_MOST_JITTER = 0.45
+_CLIP = 0.1  # of the gradient's norm; a spike would undo hundreds of steps
 _JUDGE_EVERY = 10
-_LEAST_GAIN = 0.003  # of the referee's distance, between two judgements
 _PATIENCE = 150
 
 
@@ -49,7 +49,7 @@ def iterates(
     """After each step, the running average of the generator's outputs, and the loss.
 
     Jitter on the input delays the fitting of noise, but slows that of signal too. So it starts
-    low, and rises whenever the result stops drawing nearer to the referee's estimate.
+    at zero, and rises with the share of the referee's estimate that the result explains.
     """
     traces, samples = panel.data.shape
     # The deepest level needs more than one value to normalise.
@@ -65,19 +65,17 @@ def iterates(
     steps = settings.niter or settings.maxiter
     trainer = Trainer(network, [Adam(network.parameters(), settings.lr)], steps, settings.seed)
     mean = torch.zeros_like(target)
-    jitter = _FIRST_JITTER if settings.jitter is None else settings.jitter
     for step, random in trainer:
+        jitter = _MOST_JITTER * referee.explained**4 if settings.jitter is None else settings.jitter
         start = random.integers(3 * size)
-        shaken = code.add(noise[start : start + size], alpha=jitter * min(1, step / _RAMP))
+        shaken = code.add(noise[start : start + size], alpha=jitter)
         output = backend.run(network, shaken.view(shape).permute(0, 3, 1, 2))[
             0, 0, :traces, :samples
         ]
         loss = (weight * (output - target) ** 2).sum()
-        trainer.descend(loss)
+        trainer.descend(loss, clip=_CLIP)
         mean = mean.lerp(output.detach(), forgetting(step, settings.average))
         result = to_array(mean)
         if (step + 1) % _JUDGE_EVERY == 0:
-            gain = referee.judge(step + 1, [result], result)
-            if settings.jitter is None and referee.has_learned and gain < _LEAST_GAIN:
-                jitter = min(jitter + _JITTER_STEP, 0.5)
+            referee.judge(step + 1, [result], result)
         yield result, loss.item()

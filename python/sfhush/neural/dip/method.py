@@ -24,7 +24,7 @@ class Dip(Computing, Method):
         None, "iterations, as in the paper; by default it decides from the data", low=1
     )
     maxiter: int = param(2500, "most iterations when it decides", low=1)
-    lr: float = param(0.01, "learning rate of Adam", above=0)
+    lr: float = param(0.005, "learning rate of Adam", above=0)
     jitter: float | None = param(
         None, "noise on the input, as a share of its range; by default it rises as needed", low=0
     )

@@ -1,0 +1,101 @@
+"""The layers of a network and their connections, found by watching it run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+from torch.overrides import TorchFunctionMode
+
+_STEPS = {
+    "batch_norm": "BN",
+    "leaky_relu": "leaky ReLU",
+    "relu": "ReLU",
+    "max_pool2d": "max pool",
+    "avg_pool2d": "mean pool",
+    "interpolate": "upsample",
+    "tanh": "tanh",
+}
+
+
+@dataclass
+class Layer:
+    """A convolution and the steps after it. `sources` and `tied_to` are numbers of layers."""
+
+    name: str
+    shape: tuple[int, ...]
+    sources: set[int]
+    tied_to: int | None = None
+    steps: list[str] = field(default_factory=list)
+    adds: set[int] = field(default_factory=set)
+
+
+class _Watcher(TorchFunctionMode):
+    def __init__(self, x: Tensor) -> None:
+        super().__init__()
+        self.layers = [Layer("input", tuple(x.shape[1:]), set())]
+        self._made_by: dict[Tensor, set[int]] = {x: {0}}
+        self._kernels: dict[Tensor, int] = {}
+
+    def __torch_function__(
+        self, function: Callable[..., Any], types: Any, args: Any = (), kwargs: Any = None
+    ) -> Any:
+        result = function(*args, **(kwargs or {}))
+        name = function.__name__.strip("_")
+        inputs = [
+            x
+            for x in (args[0] if name == "cat" else args[: 2 if name == "add" else 1])
+            if isinstance(x, Tensor)
+        ]
+        sources = set().union(*(self._made_by.get(x, ()) for x in inputs))
+        if not sources or not isinstance(result, Tensor):
+            return result
+        if name.startswith("conv"):
+            kind, size = "deconv" if "transpose" in name else "conv", args[1].shape[-1]
+            self.layers.append(
+                Layer(
+                    f"{kind} {size}\u00d7{size}",
+                    tuple(result.shape[1:]),
+                    sources,
+                    self._kernels.get(args[1]),
+                )
+            )
+            sources = {len(self.layers) - 1}
+            self._kernels.setdefault(args[1], len(self.layers) - 1)
+        elif name == "add" and len(sources) > 1:
+            self.layers[max(sources)].adds |= sources - {max(sources)}
+            sources = {max(sources)}
+        elif name in _STEPS:
+            self.layers[max(sources)].steps.append(_STEPS[name])
+        self._made_by[result] = sources
+        return result
+
+
+def layers_of(network: nn.Module, channels: int, side: int, shown_channels: int) -> list[Layer]:
+    x = torch.ones(1, channels, side, side)
+    with torch.no_grad(), _Watcher(x) as watcher:
+        network(x)
+    watcher.layers[0].shape = (shown_channels, side, side)
+    return watcher.layers
+
+
+def paper_network(name: str) -> list[Layer]:
+    """At the programs' default sizes."""
+    from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
+    from sfhush.neural.gan.method import GanTraining
+    from sfhush.neural.gan.networks import PatchGan, generator
+    from sfhush.neural.sim.method import Sim
+    from sfhush.neural.tae.method import Tae
+    from sfhush.neural.weights import SavedModel
+
+    if name == "dip":
+        return layers_of(Generator(folded=False), INPUT_CHANNELS, 512, INPUT_CHANNELS)
+    if name in ("tae", "sim"):
+        method = Tae() if name == "tae" else Sim()
+        return layers_of(method.network(SavedModel("", method.shape(), {})), 2, method.patch, 1)
+    plan = GanTraining(arch="original" if name == "original" else "improved")
+    network = (
+        PatchGan(plan.filters) if name == "critic" else generator(SavedModel("", plan.shape(), {}))
+    )
+    return layers_of(network, 2, 128, 1)
