@@ -53,4 +53,8 @@ def fine_bursts(left: Array, signal: Array, variance: Array, live: Mask) -> Arra
     if found.any():
         found &= energy > 0.5 * _widen(np.square(signal), 2)
         found &= energy > 4 * _neighbours(_widen(energy, 4), live)
+    if found.any():
+        # A sliver of a fault zone is as unlike its neighbours as a burst is, but no louder.
+        total = running_mean(np.square(left + signal), 2)
+        found &= total > 2 * _neighbours(_widen(total, 3), live)
     return _widen(energy * found, 1) if found.any() else np.zeros_like(energy)

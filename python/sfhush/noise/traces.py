@@ -46,10 +46,9 @@ def trace_variances(
     energy = np.square(left) * precision
     ratio = np.einsum("xt,xt->x", energy, weight) / total
     # Again without the bursts, which are not the trace's background.
-    ratio = (
-        np.einsum("xt,xt->x", np.minimum(energy, 9 * ratio[:, None], dtype=np.float32), weight)
-        / total
-    )
+    energy = np.minimum(energy, 9 * ratio[:, None], dtype=np.float32) * weight
+    # A noisy trace is so throughout, while a steep fault disturbs only a part of it.
+    ratio = np.minimum(energy.sum(1) / total, 2 * _median_of_parts(energy, weight))
     triangles = triangle_weights(len(left), 16)
 
     def nearby(values: Array) -> Array:
@@ -66,3 +65,13 @@ def trace_variances(
     spread = np.maximum(common, logs**2 - 14 * chance)
     relative = np.exp(centre + logs * spread / (spread + chance))
     return np.asarray(relative / (nearby(relative) + 1e-30), np.float32).clip(1e-3, 1e3)
+
+
+def _median_of_parts(weighted: Array, weight: Array) -> Array:
+    starts = np.linspace(0, weight.shape[1], min(8, 1 + weight.shape[1] // 32) + 1, dtype=int)[:-1]
+    sums, totals = (np.add.reduceat(values, starts, 1) for values in (weighted, weight))
+    means = sums / (totals + 1e-12)
+    order = np.argsort(means, 1)
+    passed = np.cumsum(np.take_along_axis(totals, order, 1), 1)
+    middle = np.argmax(passed >= passed[:, -1:] / 2, 1)[:, None]
+    return np.asarray(np.take_along_axis(means, np.take_along_axis(order, middle, 1), 1)[:, 0])

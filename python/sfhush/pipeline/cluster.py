@@ -25,7 +25,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise HushError("scheduler= needs dask.distributed; install sfhush[dask]") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._limit = address, job.method.workers
         self._failures = (OSError, concurrent.futures.CancelledError, distributed.KilledWorker)
         try:

@@ -1,23 +1,25 @@
 """Measuring a panel's noise and running the network on it."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from sfhush.arrays import Array, Mask, rms
+from sfhush.neural.hush.cubes import denoise_cube
 from sfhush.neural.hush.features import prepare
 from sfhush.neural.hush.network import MULTIPLE
 from sfhush.neural.inference import Runner, Tiling, in_tiles
 from sfhush.noise.bursts import gross_bursts
 from sfhush.noise.measure import measure_noise
 from sfhush.noise.model import NoiseModel
-from sfhush.noise.shrink import wiener
 from sfhush.noise.traces import trace_distortion
-from sfhush.pipeline.masks import fill_dead_traces
 from sfhush.pipeline.method import Panel
 
 TILING = Tiling(1536, 1408, MULTIPLE, "constant")
 _BURST_MARGIN = 9  # a burst is told as this much stronger, so that nothing of it is kept
+_QUIET = 0.002  # of the noise's mean power
 
 
 @dataclass(frozen=True)
@@ -68,16 +70,27 @@ class Denoiser:
         sigma = None if self.sigma is None else self.sigma / panel.scale
         if sigma == 0 or self.strength == 0:
             return panel.data
+        rows = (-1, panel.data.shape[-1])
+        found = measure(panel.data.reshape(rows), panel.live.reshape(rows), sigma)
+        _report(panel, found)
+        noise = found.told
         if panel.data.ndim == 3:
-            signal = self._cube(panel, sigma)
+            signal = denoise_cube(
+                functools.partial(self._section, passes=max(1, self.passes // 4)),
+                found.data.reshape(panel.data.shape),
+                NoiseModel(noise.spectrum, noise.level.reshape(panel.data.shape)),
+                shifted=self.passes > 1,
+            ).reshape(rows)
         else:
-            found = measure(panel.data, panel.live, sigma)
-            signal = self._section(found.data, found.told, self.passes) * np.float32(found.scale)
-            _report(panel, found)
+            signal = self._section(found.data, noise, self.passes)
+        # The network sees too little of a trace to find all of its gain and static.
+        redundancy = float(np.mean(noise.spectrum**2))
+        signal += trace_distortion(found.data - signal, signal, np.square(noise.level), redundancy)
+        signal = signal.reshape(panel.data.shape) * np.float32(found.scale)
         return signal if self.strength == 1 else panel.data + self.strength * (signal - panel.data)
 
     def _section(self, data: Array, noise: NoiseModel, passes: int) -> Array:
-        """The mean over mirrored and negated copies, which the network treats a little differently."""
+        """The mean over mirrored and negated copies, which the network does not treat alike."""
         features = prepare(data, noise)
         change = np.zeros_like(data)
         for number in range(passes):
@@ -88,48 +101,20 @@ class Denoiser:
                 channels = np.concatenate([-channels[:-1], channels[-1:]])
             result = in_tiles(lambda tiles: self._run(tiles, features.colour), channels, TILING)
             change += sign * result[::across, ::down]
-        signal = (features.base + change / passes) * features.scale
-        # The network sees too little of a trace to find all of its gain and static.
-        redundancy = float(np.mean(noise.spectrum**2))
-        return np.asarray(
-            signal + trace_distortion(data - signal, signal, np.square(noise.level), redundancy)
-        )
+        return np.asarray((features.base + _within_band(change, noise) / passes) * features.scale)
 
     def _run(self, tiles: Array, colour: Array) -> Array:
         return self.runner(tiles, np.tile(colour, (len(tiles), 1)))
 
-    def _cube(self, panel: Panel, sigma: float | None) -> Array:
-        """The network's inlines and crosslines guide a Wiener filter in three dimensions."""
-        shape = panel.data.shape
-        found = measure(panel.data.reshape(-1, shape[2]), panel.live.reshape(-1, shape[2]), sigma)
-        _report(panel, found)
-        data, told = found.data.reshape(shape), found.told
-        level = told.level.reshape(shape)
-        guide, count = np.zeros_like(data), np.zeros((*shape[:2], 1), np.float32)
-        for axis in (0, 1):
-            if shape[1 - axis] < min(8, shape[axis]):  # lines too short to help
-                continue
-            for index in range(shape[axis]):
-                line = (slice(None),) * axis + (index,)
-                if level[line].any():
-                    noise = NoiseModel(told.spectrum, level[line])
-                    guide[line] += self._section(data[line], noise, max(1, self.passes // 4))
-                    count[line] += 1
-        guide /= np.maximum(count, 1)
-        if min(shape[:2]) >= 3:
-            guide = _refine_cube(data, guide, NoiseModel(told.spectrum, level))
-        return guide * np.float32(found.scale)
 
-
-def _refine_cube(data: Array, guide: Array, noise: NoiseModel) -> Array:
-    live = noise.level > 0
-    guide = fill_dead_traces(guide * live, live)
-    typical = np.median(noise.level[live])
-    trust = np.minimum(
-        1, np.square(1.3 * typical / np.where(live, noise.level, np.inf)), dtype=np.float32
-    )
-    evened = guide + trust * (data - guide)
-    return wiener(evened, guide, NoiseModel(noise.spectrum, trust * noise.level), (16, 16, 32))
+def _within_band(change: Array, noise: NoiseModel) -> Array:
+    """The network's stride leaves a faint tone at Nyquist, which shows where the data have none."""
+    if noise.spectrum.min() > 10 * _QUIET:
+        return change
+    length = fft.next_fast_len(change.shape[-1] + 16, real=True)
+    power = noise.power(length)
+    gain = power / (power + np.float32(_QUIET))
+    return np.asarray(fft.irfft(fft.rfft(change, length) * gain, length)[:, : change.shape[-1]])
 
 
 def _report(panel: Panel, found: Measured) -> None:

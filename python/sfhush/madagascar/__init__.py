@@ -1,0 +1,1 @@
+"""Living beside Madagascar: linking into it, and flows that run with or without it."""

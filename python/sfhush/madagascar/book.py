@@ -1,0 +1,222 @@
+"""What the book's flows share. Its scons arguments are listed in docs/book.md."""
+
+import math
+import string
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from SCons.Script import ARGUMENTS
+
+from sfhush.errors import HushError
+from sfhush.formats.rsf_header import MARKER
+from sfhush.madagascar import proj
+from sfhush.madagascar.datasets import ADDRESS, DATASETS
+from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
+from sfhush.madagascar.proj import Flow, project
+
+T = TypeVar("T")
+
+_SCALES = ("smoke", "default", "paper")
+SCALE = ARGUMENTS.get("scale", "default")
+if SCALE not in _SCALES:
+    sys.exit(f"scons: scale={SCALE} must be one of {', '.join(_SCALES)}")
+
+_claims: list[Claim] = []
+_tabled: list[Number] = []
+_declared: set[str] = set()
+
+
+def by_scale(smoke: T, default: T, paper: T) -> T:
+    return (smoke, default, paper)[_SCALES.index(SCALE)]
+
+
+def passed_on(flow: str) -> str:
+    """The flow with the user's threads= and, for a network, device=."""
+    is_network = flow.split()[0].removeprefix("hush") in (
+        "",
+        "dip",
+        "tae",
+        "sim",
+        "gan",
+        "gantrain",
+    )
+    keys = ("threads", "device") if is_network else ("threads",)
+    return " ".join([flow, *(f"{key}={ARGUMENTS[key]}" for key in keys if key in ARGUMENTS)])
+
+
+def Denoise(name: str, source: str, flow: str, curve: bool = False) -> None:
+    """A Flow that makes `name`, `name-noise` and perhaps `name-loss`, and notes its seconds."""
+    targets = [name, f"{name}-noise", *[f"{name}-loss"] * curve]
+    built = Flow(
+        targets, source, passed_on(flow) + " noise=${TARGETS[1]}" + " curve=${TARGETS[2]}" * curve
+    )
+    started: list[float] = []
+    project.AddPreAction(built[0], _quiet(lambda: started.append(time.monotonic())))
+    note = Path(f"{name}.seconds")
+    project.AddPostAction(
+        built[0], _quiet(lambda: note.write_text(f"seconds={time.monotonic() - started[-1]}\n"))
+    )
+    project.Clean(built, str(note))
+
+
+def _quiet(function: Callable[[], object]) -> Any:
+    def action(target: object, source: object, env: object) -> None:
+        function()
+
+    built = project.Action(action, None)
+    built.get_presig = lambda *_: b""  # or scons would hash the clock that `function` holds
+    return built
+
+
+def seconds(name: str) -> Number:
+    number = Number.from_file(f"{name}.seconds", "seconds")
+    return Number((f"{name}.rsf",), number.read, number.formula)
+
+
+def score(key: str, result: str, against: str) -> Number:
+    """snr, psnr or ssim against clean data; leakage or removed against the denoiser's input."""
+    role = "noisy" if key in ("leakage", "removed") else "clean"
+    target = f"{result}.{role}-score"
+    if target not in _declared:
+        _declared.add(target)
+        Flow(target, [result, against], f"hushscore {role}=${{SOURCES[1]}}")
+    return Number.from_file(target, key)
+
+
+def absent(name: str) -> Number:
+    """Stands for a number whose data could not be had, so that `scons check` misses it."""
+    return Number((), lambda: math.nan, name)
+
+
+def Result(name: str, sources: str | list[str] | None, flow: str) -> None:
+    proj.Result(name, sources, flow, suffix=".png")
+
+
+def panels(
+    title: str, *labels: str, count: int | None = None, key: str = "names", **more: object
+) -> str:
+    """A plot of all the sources at one clip, with the panels lettered."""
+    lettered = [
+        f"({letter}) {name}" for letter, name in zip(string.ascii_lowercase, labels, strict=False)
+    ]
+    others = ":".join(f"${{SOURCES[{k}]}}" for k in range(1, count or len(labels)))
+    words = {
+        "title": title,
+        key: ":".join(lettered),
+        "others": others,
+        **more,
+    }
+    return " ".join(
+        ["hushplot", *(f'{name}="{value}"' for name, value in words.items() if value != "")]
+    )
+
+
+def Public(name: str, needed_for: str) -> str | None:
+    """The file of a public dataset; or None, after saying what is left out and why."""
+    dataset = DATASETS[name]
+    address = None if ARGUMENTS.get("download") == "n" else ARGUMENTS.get("mirror", ADDRESS)
+    try:
+        path = dataset.find(ARGUMENTS.get("data"), address)
+    except HushError as error:
+        print(f"scons: leaving out {needed_for}: {error}; data=FOLDER names a local copy")
+        return None
+    if not dataset.axes:
+        return str(path)
+    axes = f'{dataset.axes} label1="Time" unit1="s" d2=1 o2=1 label2="Trace" data_format="native_float"'
+    _write(f"{name}-raw.rsf", [str(path)], axes, lambda: f'{axes} in="{path}"\n')
+    return f"{name}-raw.rsf"
+
+
+def Marmousi(name: str, needed_for: str) -> bool:
+    """384 traces by 256 samples of the Marmousi-type model, with a 25 Hz Ricker wavelet."""
+    path = Public("marmousi", needed_for)
+    if path:
+        Flow(
+            name,
+            [path],
+            "hushsynth impedance=$SOURCE frequency=25 | hushwindow f=270,400 n=256,384",
+            stdin=0,
+        )
+    return bool(path)
+
+
+def _write(target: str, sources: Sequence[str], signature: object, text: Callable[[], str]) -> None:
+    def action(target: list[Any], source: object, env: object) -> None:
+        Path(str(target[0])).write_text(text())
+
+    built = project.Action(action, "writing $TARGET")
+    built.get_presig = lambda *_: repr(signature).encode()
+    project.Default(project.Command(target, sorted(set(sources)), built))
+
+
+def Series(
+    name: str, axis: str, along: Sequence[float], quantity: str, numbers: Sequence[Number]
+) -> None:
+    """Numbers at evenly spaced points, as an RSF curve."""
+    step = (along[-1] - along[0]) / (len(along) - 1)
+    header = f'n1={len(along)} o1={along[0]} d1={step} label1="{axis}" label="{quantity}" data_format="ascii_float" in="stdin"\n'
+    files = [file for number in numbers for file in number.files]
+    _write(
+        f"{name}.rsf",
+        files,
+        (header, numbers),
+        lambda: header + MARKER.decode() + " ".join(str(n.read()) for n in numbers),
+    )
+
+
+def Table(name: str, rows: Sequence[Sequence[Cell]]) -> None:
+    numbers = [cell for row in rows for cell in row if isinstance(cell, Number)]
+    _tabled.extend(numbers)
+    _write(
+        f"Fig/{name}.md",
+        [file for number in numbers for file in number.files],
+        rows,
+        lambda: markdown(rows),
+    )
+
+
+def claim(
+    text: str,
+    published: float | str,
+    ours: Number,
+    needs: float | None = None,
+    *,
+    bound: float | None = None,
+    smoke: float | None = None,
+) -> None:
+    """`needs` is the published figure unless given. At smoke scale `smoke` stands for `bound`."""
+    _claims.append(
+        Claim(
+            text,
+            published,
+            ours,
+            float(published) if needs is None else needs,
+            smoke if SCALE == "smoke" else bound,
+        )
+    )
+
+
+def End() -> None:
+    header: list[Cell] = ["Claim", "Published", "Ours", "Needs", "Held", "Bound"]
+    files = [file for item in _claims for file in item.ours.files]
+    _write(
+        "Fig/claims.md",
+        files,
+        _claims,
+        lambda: markdown([header, *(item.row() for item in _claims)]),
+    )
+    project.AlwaysBuild(project.Alias("check", [], project.Action(_check, None)))
+    proj.End()
+
+
+def _check(target: object, source: object, env: object) -> int:
+    """It builds nothing, so a number that was never made is a failure."""
+    faults = [fault for item in _claims if (fault := item.fault())]
+    faults += [f"missing: {number}" for number in _tabled if math.isnan(number.read())]
+    for fault in dict.fromkeys(faults):
+        print(f"check: {fault}")
+    print(f"check: {len(faults)} faults in {len(_claims)} claims and {len(_tabled)} table entries")
+    return 1 if faults else 0

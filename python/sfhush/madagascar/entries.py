@@ -1,0 +1,55 @@
+"""The programs as Madagascar's documentation wants them, and where their launchers are."""
+
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+from sfhush import __version__
+from sfhush.cli.selfdoc import default_text, range_text, type_name
+from sfhush.errors import HushError
+from sfhush.programs import NAMES, load
+
+_REGISTER = """
+for name, description, usage, comments, parameters in PROGRAMS:
+    entry = rsf.doc.rsfprog(name, "user/hush/M" + name[2:] + ".py", description)
+    for key, *fields in parameters:
+        entry.par(key, rsf.doc.rsfpar(*fields))
+    entry.synopsis(usage, comments)
+    entry.version(VERSION)
+    rsf.doc.progs[name] = entry
+"""
+
+
+def doc_module() -> str:
+    """Python source that adds our entries to rsf.doc.progs, and needs nothing of sfhush."""
+    programs = [
+        (
+            program.name,
+            program.description,
+            program.usage,
+            program.comments,
+            [
+                (
+                    p.key,
+                    type_name(p),
+                    default_text(p),
+                    range_text(p) and f"[{range_text(p)}]",
+                    p.rule.help,
+                )
+                for p in program.parameters()
+            ],
+        )
+        for program in map(load, NAMES)
+    ]
+    return f"# Written by sfhushlink.\nimport rsf.doc\n\nVERSION = {__version__!r}\nPROGRAMS = {programs!a}\n{_REGISTER}"
+
+
+def launcher(name: str) -> Path:
+    """The program that was installed with this package."""
+    schemes = (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user"))
+    folders = [sysconfig.get_path("scripts", scheme) for scheme in schemes]
+    for folder in (*folders, str(Path(sys.executable).parent), None):
+        if found := shutil.which(name, path=folder):
+            return Path(found).absolute()
+    raise HushError(f"the program {name} is not installed; install sfhush with pip")

@@ -1,0 +1,107 @@
+"""The numbers that flows measure, and the tables and checks made of them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sfhush.formats.assignments import parse_assignments
+
+
+@dataclass(frozen=True)
+class Number:
+    """Read from its files only when needed. It is NaN if one of them, or its key, is missing."""
+
+    files: tuple[str, ...]
+    read: Callable[[], float]
+    formula: str  # lets scons see that a table has changed
+
+    @classmethod
+    def from_file(cls, path: str, key: str) -> "Number":
+        def read() -> float:
+            text = Path(path).read_text() if Path(path).exists() else ""
+            return float(parse_assignments(text, path).get(key, "nan"))
+
+        return cls((path,), read, f"{key}({path})")
+
+    def __sub__(self, other: "Number") -> "Number":
+        return combine(lambda a, b: a - b, "difference", [self, other])
+
+    def __truediv__(self, other: "Number") -> "Number":
+        return combine(lambda a, b: a / b, "ratio", [self, other])
+
+    def __repr__(self) -> str:
+        return self.formula
+
+
+def combine(function: Callable[..., float], name: str, numbers: Sequence[Number]) -> Number:
+    def read() -> float:
+        values = [number.read() for number in numbers]
+        return math.nan if any(map(math.isnan, values)) else function(*values)
+
+    return Number(tuple(file for n in numbers for file in n.files), read, f"{name}{list(numbers)}")
+
+
+def mean(numbers: Sequence[Number]) -> Number:
+    return combine(lambda *values: sum(values) / len(values), "mean", numbers)
+
+
+def best(numbers: Sequence[Number]) -> Number:
+    return combine(lambda *values: max(values), "best", numbers)
+
+
+def least(numbers: Sequence[Number]) -> Number:
+    return combine(lambda *values: min(values), "least", numbers)
+
+
+Cell = str | float | Number
+
+
+def cell_text(cell: Cell) -> str:
+    if not isinstance(cell, Number):
+        return cell if isinstance(cell, str) else f"{cell:g}"
+    value = cell.read()
+    digits = (
+        1
+        if cell.formula.startswith("seconds")
+        else 3
+        if cell.formula.startswith(("ssim", "leak"))
+        else 2
+    )
+    return "not run" if math.isnan(value) else f"{value:.{digits}f}"
+
+
+def markdown(rows: Sequence[Sequence[Cell]]) -> str:
+    lines = ["| " + " | ".join(map(cell_text, row)) + " |" for row in rows]
+    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]]) + "\n"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """It holds if `ours` reaches `needs`. `scons check` asks only that it reaches `bound`."""
+
+    text: str
+    published: float | str
+    ours: Number
+    needs: float
+    bound: float | None
+
+    def row(self) -> list[Cell]:
+        value = self.ours.read()
+        held = "" if math.isnan(value) else "yes" if value >= self.needs else "**no**"
+        return [
+            self.text,
+            self.published,
+            self.ours,
+            self.needs,
+            held,
+            "" if self.bound is None else self.bound,
+        ]
+
+    def fault(self) -> str | None:
+        value = self.ours.read()
+        if math.isnan(value):
+            return f"missing: {self.text}"
+        if self.bound is not None and value < self.bound:
+            return f"{value:.2f} is below its bound of {self.bound:g}: {self.text}"
+        return None

@@ -1,0 +1,62 @@
+"""The whole book at smoke scale, on plain SCons."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, SHARED, shell
+from matplotlib.image import imread
+
+# Figures in all, those that need no public data, and tables.
+PAPERS = {
+    "liu": (7, 3, 1),
+    "zhou": (13, 10, 6),
+    "gao": (10, 8, 1),
+    "sun": (11, 9, 2),
+    "compare": (6, 6, 1),
+}
+DATA = f"data={SHARED}/data" if SHARED.is_dir() else "download=n"
+
+
+@pytest.fixture(autouse=True)
+def book():
+    for path in [ROOT / "SConstruct", *ROOT.glob("book/*/SConstruct")]:
+        copy = path.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
+
+
+def scons(words, folder="."):
+    done = shell(f"cd {folder} && scons -Q scale=smoke threads=1 {words}", PYTHONPATH="")
+    return done.status, done.out.decode() + done.err
+
+
+@pytest.mark.parametrize("flow", PAPERS)
+def test_every_figure_and_table(flow):
+    status, log = scons(f"{flow} {DATA}")
+    assert status == 0, log[-3000:]
+    figures = list(Path(f"book/{flow}/Fig").glob("*.png"))
+    assert len(figures) == PAPERS[flow][0 if SHARED.is_dir() else 1]
+    assert all(imread(figure).std() > 0.02 for figure in figures)
+    if SHARED.is_dir():
+        assert len(list(Path(f"book/{flow}/Fig").glob("table*.md"))) == PAPERS[flow][2]
+        assert scons(f"check {DATA}", f"book/{flow}")[0] == 0
+    assert "is up to date" in scons(DATA, f"book/{flow}")[1]
+
+
+def test_missing_data_missing_numbers_and_changed_parameters():
+    status, log = scons("download=n Fig/table1.md", "book/liu")
+    assert status == 0
+    assert "leaving out figures 4 to 7" in log
+
+    status, log = scons("download=n check", "book/liu")
+    assert status != 0
+    assert "missing: On field data" in log
+    assert "DDTF with NMO" not in log
+    Path("book/liu/ddtf.clean-score").write_text("snr=1")
+    assert "below its bound of 4: DDTF with NMO" in scons("download=n check", "book/liu")[1]
+
+    flow = Path("book/liu/SConstruct")
+    flow.write_text(flow.read_text().replace("patch=8", "patch=6"))
+    log = scons("download=n Fig/table1.md", "book/liu")[1]
+    assert (log.count("sfhushddtf"), log.count("sfhushdip"), log.count("sfhushsynth")) == (2, 0, 0)

@@ -1,0 +1,87 @@
+"""Any bytes give data or a one-line error, and what was written is read back."""
+
+import io
+
+import numpy as np
+from helpers import MARKER, to_rsf, to_segy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sfhush.errors import HushError
+from sfhush.formats.assignments import parse_assignments, quote
+from sfhush.formats.detect import open_source
+from sfhush.formats.stream import ByteStream
+
+DATA = np.arange(60, dtype="f4").reshape(6, 10) + 0.5
+keys = st.text("abcn123_", min_size=1, max_size=5)
+plain = st.text(st.characters(codec="utf-8", exclude_characters='"\n'), max_size=12)
+
+
+def read(stream):
+    return open_source(ByteStream(io.BytesIO(stream), "x")).read_all()
+
+
+def read_or_refuse(stream):
+    try:
+        assert np.isfinite(read(stream)).all()
+    except HushError as error:
+        assert "x" in str(error)
+
+
+@given(st.lists(st.tuples(keys, plain, st.sampled_from([" ", "\t", "\n", "\r\n", " history: "]))))
+def test_the_last_assignment_wins(items):
+    text = "".join(f'{key}="{value}"{gap}' for key, value, gap in items)
+    assert parse_assignments(text, "x") == {key: value for key, value, _ in items}
+
+
+@given(st.text())
+def test_quoted_text_sets_one_key(text):
+    assert list(parse_assignments(f"label={quote(text)}", "x")) == ["label"]
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(["n1", "n2", "n9", "d1", "o2", "in", "esize", "data_format"]),
+            st.one_of(
+                plain, st.integers().map(str), st.sampled_from(["ascii_int", "xdr_complex", "\0"])
+            ),
+        )
+    )
+)
+def test_any_rsf_header(items):
+    header = to_rsf(DATA).partition(MARKER)[0] + " ".join(f"{k}={v}" for k, v in items).encode()
+    read_or_refuse(header + b"\n" + MARKER + DATA.tobytes())
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.one_of(st.integers(3200, 3840), st.sampled_from([3220, 3225, 3500, 3504, 3505])),
+            st.integers(0, 255),
+        )
+    ),
+    st.integers(0, 6000),
+)
+def test_any_damage_to_segy(changes, length):
+    stream = bytearray(to_segy(DATA))
+    for place, value in changes:
+        stream[place] = value
+    read_or_refuse(bytes(stream))
+    read_or_refuse(bytes(stream[:length]))
+
+
+@given(st.binary(max_size=700))
+def test_any_bytes(stream):
+    read_or_refuse(stream)
+
+
+@given(
+    st.integers(1, 6), st.integers(1, 1100), st.sampled_from("<>"), st.booleans(), st.integers(0, 2)
+)
+def test_any_plain_segy_or_su_is_read(traces, samples, order, is_segy, texts):
+    data = np.random.default_rng(samples).standard_normal((traces, samples)).astype("f4")
+    stream = to_segy(
+        data, order, binary=[(3504, "h", texts)], extended=b"\x40" * 3200 * texts, head=is_segy
+    )
+    np.testing.assert_array_equal(read(stream), data)

@@ -1,0 +1,153 @@
+"""Devices, optimisers, checkpoints, tiles and saved models."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+import safetensors.torch
+import torch
+from helpers import events, noisy, run
+from torch import nn
+
+from sfhush.errors import HushError
+from sfhush.neural.device import Backend
+from sfhush.neural.dip.network import Generator
+from sfhush.neural.gan.networks import PatchGan, ResidualUNet, ResNet
+from sfhush.neural.hush.network import HushNet
+from sfhush.neural.inference import Tiling, in_tiles
+from sfhush.neural.optimizers import Adam, Muon
+from sfhush.neural.sim.network import SkiplessUNet
+from sfhush.neural.tae.network import TiedAutoencoder
+from sfhush.neural.training import Checkpoint, Trainer, fading
+
+DATA = noisy(events(32, 64))
+NETWORKS = {
+    "dip": (Generator, [(1, 4, 64, 64)]),
+    "hush": (HushNet, [(2, 5, 16, 16), (2, 17)]),
+    "tae": (lambda: TiedAutoencoder(4, True), [(2, 2, 16, 16)]),
+    "sim": (lambda: SkiplessUNet(4, 2), [(2, 2, 16, 16)]),
+    "unet": (lambda: ResidualUNet(4, 2, 2, 4), [(2, 2, 16, 16)]),
+    "resnet": (lambda: ResNet(4, 1), [(2, 2, 16, 16)]),
+    "critic": (lambda: PatchGan(4), [(2, 2, 32, 32)]),
+}
+
+
+class OneDevice(torch.overrides.TorchFunctionMode):
+    """The meta device lets some mixtures pass that CUDA would refuse."""
+
+    def __torch_function__(self, function, types, args=(), keywords=None):
+        flat = [item for arg in args for item in (arg if isinstance(arg, list | tuple) else [arg])]
+        devices = {x.device.type for x in flat if isinstance(x, torch.Tensor) and x.ndim}
+        assert len(devices) <= 1, function
+        return function(*args, **(keywords or {}))
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_no_tensor_is_tied_to_the_cpu(name):
+    make, shapes = NETWORKS[name]
+    backend = Backend("meta")
+    network = backend.build(make, 0)
+    inputs = [backend.tensor(np.ones(shape)) for shape in shapes]
+    with OneDevice():
+        gradients = torch.autograd.grad(
+            backend.run(network, *inputs).sum(), list(network.parameters())
+        )
+        with torch.no_grad():
+            Adam(network.parameters(), 0.1).step(list(gradients), 1, 0.1)
+    assert {gradient.device.type for gradient in gradients} == {"meta"}
+
+
+@pytest.mark.skipif(torch.cuda.is_available(), reason="CUDA is present")
+def test_an_absent_device():
+    assert run("sfhush device=cuda", DATA).failed("device=cuda")
+
+
+def small():
+    return Backend().build(
+        lambda: nn.Sequential(nn.Conv2d(2, 3, 3), nn.BatchNorm2d(3), nn.Conv2d(3, 1, 3)), 0
+    )
+
+
+def loss_of(network, rng):
+    return (network(Backend().tensor(rng.standard_normal((2, 2, 8, 8)))) - 1).square().mean()
+
+
+def test_adam_against_torch():
+    ours, theirs = nn.Conv2d(2, 1, 3), nn.Conv2d(2, 1, 3)
+    theirs.load_state_dict(ours.state_dict())
+    trainer, plain = (
+        Trainer(ours, [Adam(ours.parameters(), 0.01)], 20, 0),
+        torch.optim.Adam(theirs.parameters(), 0.01),
+    )
+    for step, rng in trainer:
+        trainer.descend(loss_of(ours, rng))
+        plain.zero_grad()
+        loss_of(theirs, np.random.default_rng([0, step])).backward()
+        plain.step()
+    torch.testing.assert_close(ours.state_dict(), theirs.state_dict())
+
+
+def test_resumed_training_equals_unbroken_training():
+    def train(path, stop=None, seed=0):
+        network = small()
+        optimizers = [
+            Muon([network[0].weight], 0.01, 0.1, False),
+            Adam(network[2].parameters(), 0.01),
+        ]
+        trainer = Trainer(
+            network, optimizers, 10, seed, fading(0.5), Checkpoint(path, {"seed": seed}, 0)
+        )
+        for step, rng in trainer:
+            if step == stop:
+                return None
+            trainer.descend(loss_of(network, rng))
+        return network.state_dict(), trainer.history
+
+    train("broken", stop=6)
+    torch.testing.assert_close(train("broken"), train("whole"), rtol=0, atol=0)
+    with pytest.raises(HushError, match="another run"):
+        train("whole", seed=1)
+
+
+@pytest.mark.parametrize("shape", [(5, 7), (32, 32), (33, 100)])
+def test_tiles_add_up(shape):
+    image = noisy(np.zeros((1, *shape)))
+    np.testing.assert_allclose(
+        in_tiles(lambda tiles: tiles[:, 0], image, Tiling(32, 7, 8)), image[0], atol=1e-5
+    )
+
+
+def test_bad_models_are_refused():
+    quick = "epochs=1 patches=4 batch=2 filters=4"
+    trained = run(f"sfhushtae {quick} save=tae", DATA).data
+    np.testing.assert_array_equal(run("sfhushtae model=tae", DATA).data, trained)
+    whole = Path("tae").read_bytes()
+    tensors = safetensors.torch.load(whole)
+
+    def variant(tensors=tensors, **changes):
+        about = {
+            "format": 1,
+            "kind": "sfhushtae",
+            "settings": {"filters": 4, "tied": True, "patch": 32},
+        }
+        return safetensors.torch.save(tensors, {"sfhush": json.dumps(about | changes)})
+
+    faults = [
+        (whole[:-9], "truncated"),
+        (b"", "truncated"),
+        (pickle.dumps(tensors), "not a safetensors"),
+        (safetensors.torch.save(tensors), "not made by sfhush"),
+        (variant(format=2), "newer"),
+        (variant(settings={"filters": 10**9}), "damaged"),
+        (variant(tensors={}), "do not fit"),
+        (variant(tensors={"a": torch.tensor(np.nan)}), "NaN"),
+    ]
+    for content, cause in faults:
+        Path("bad").write_bytes(content)
+        assert run("sfhushtae model=bad", DATA).failed("bad", cause)
+    for program in ("sfhush", "sfhushsim", "sfhushgan"):
+        assert run(f"{program} model=tae", DATA).failed("for sfhushtae", f"not for {program}")
+    assert run("sfhushtae model=gone", DATA).failed("gone")
+    assert run("sfhushtae model=tae save=tae", DATA).failed("never written to")

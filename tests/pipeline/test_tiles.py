@@ -1,0 +1,165 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
+
+import sfhush
+from sfhush.formats.array_source import ArraySource
+from sfhush.pipeline.function import denoise_array
+from sfhush.pipeline.masks import fill_dead_traces, live_samples
+from sfhush.pipeline.method import Method
+from sfhush.pipeline.run import Geometry, Run
+from sfhush.pipeline.windows import LocalFourier, inner_windows, sine_taper
+
+
+class Doubling(Method):
+    def apply(self, panel):
+        return 2 * panel.data
+
+
+class DoublingCubes(Doubling):
+    dim = 3
+
+
+@pytest.mark.parametrize("shape", [(47, 9), (49, 9), (1000, 300), (3, 130, 9)])
+def test_line_tiles_add_up(shape):
+    data = noisy(np.zeros(shape))
+    np.testing.assert_allclose(denoise_array(data, Doubling(tile=32)), 2 * data, atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(5, 6, 9), (70, 33, 9), (2, 33, 90, 5), (40, 9)])
+def test_cube_columns_add_up(shape):
+    data = noisy(np.zeros(shape))
+    np.testing.assert_allclose(denoise_array(data, DoublingCubes(tile=32)), 2 * data, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "sizes"),
+    [((5,), (8,)), ((3, 700), (600,)), ((33, 70), (16, 32)), ((2, 9, 7, 30), (4, 6, 16))],
+)
+def test_local_fourier_inverts(shape, sizes):
+    data, transform = noisy(np.zeros(shape)), LocalFourier(shape, sizes)
+    np.testing.assert_allclose(transform.inverse(transform.forward(data)), data, atol=1e-4)
+
+
+def test_local_fourier_is_a_tapered_fft():
+    data = noisy(np.zeros((40, 90)))
+    plain = np.fft.rfft2(data[8:24, 32:64] * np.outer(sine_taper(16), sine_taper(32)))
+    np.testing.assert_allclose(
+        LocalFourier(data.shape, (16, 32)).forward(data)[2, :, 3], plain, atol=1e-3
+    )
+
+
+def test_inner_windows_sum_to_one():
+    total = np.zeros((37, 5))
+    for spans, weights in inner_windows(total.shape, (12, 8)):
+        total[spans] += weights
+    np.testing.assert_allclose(total, 1, rtol=1e-6)
+
+
+def test_only_runs_of_zeros_are_dead():
+    trace = np.array([0, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 0])
+    assert np.flatnonzero(~live_samples(trace)).tolist() == [0, 7, 8, 9, 11, 12]
+
+
+def test_dead_traces_are_predicted():
+    clean = events(40, 96)
+    holed = clean * ~np.isin(np.arange(40), [5, 20, 21])[:, None]
+    assert snr(clean, fill_dead_traces(holed, holed != 0)) > snr(clean, holed) + 12
+
+
+@pytest.mark.parametrize("method", ["fx", "mssa", "ddtf", "wavelet", "denoise"])
+def test_dead_traces_and_mutes_do_not_bias_their_neighbours(method):
+    clean, function = events(64, 192), getattr(sfhush, method)
+    settings = {"denoise": {"adapt": 0}, "ddtf": {"patch": 8}}.get(method, {})
+    live = (np.arange(64) % 7 != 3)[:, None] & (np.arange(192) > 30)
+    whole, holed = (function(noisy(clean, 0.5) * mask, **settings) for mask in (1, live))
+    assert snr(clean[live], holed[live]) > snr(clean[live], whole[live]) - 2
+
+
+def test_examples_come_from_across_a_file():
+    class Sampling(Method):
+        example_samples = 4000
+
+    data = noisy(np.zeros((100, 10, 40))) * np.arange(1, 101)[:, None, None]
+    panels, tiles = Run(Sampling(), ArraySource(data, "x"), Geometry()).examples()
+    assert 5 <= len(panels) <= 10
+    assert panels[-1].scale > 80
+    assert len(list(tiles)) == 100
+
+
+@pytest.mark.parametrize("layout", ["gathers", "line", "cube"])
+def test_memory_does_not_grow_with_the_input(layout):
+    peaks = []
+    for side in (1, 2):
+        shape = {
+            "gathers": (60 * side**2, 32),
+            "line": (1920 * side**2,),
+            "cube": (56 * side, 56 * side),
+        }[layout]
+        source = saved("in.rsf", noisy(np.zeros((*shape, 256))))
+        tracemalloc.start()
+        words = "dim=3 tile=32 lenf=2" if layout == "cube" else "tile=256"
+        assert run(f"sfhushfx workers=1 {words}", source, to="/dev/null").status == 0
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+CUBE = noisy(np.stack([np.roll(events(14, 40), k // 3, 1) for k in range(12)]))
+INLINE, CROSSLINE = np.divmod(np.arange(12 * 14), 14)
+
+
+@pytest.mark.parametrize("pipe", [False, True])
+def test_a_ragged_survey_is_binned_and_keeps_its_order(pipe):
+    kept = np.flatnonzero((INLINE + CROSSLINE > 3) & (np.arange(168) != 77))
+    kept[20:40] = kept[20:40][::-1]
+    holed = np.zeros((168, 40), "f4")
+    holed[kept] = CUBE.reshape(168, 40)[kept]
+    stream = to_segy(holed[kept], sx=100 + 2 * INLINE[kept], cdp=5 * CROSSLINE[kept])
+    *headers, values = segy_parts(
+        run("sfhushfx dim=3 iline=sx xline=21", stream, pipe=pipe).out, 40
+    )
+    assert headers == list(segy_parts(stream, 40)[:2])
+    np.testing.assert_array_equal(
+        values, sfhush.fx(holed.reshape(CUBE.shape), dim=3).reshape(168, 40)[kept]
+    )
+    assert run("sfhushfx", stream).status == 0
+
+
+def test_a_crossline_sorted_survey():
+    stream = to_segy(CUBE.reshape(168, 40), iline=CROSSLINE, xline=INLINE)
+    values = segy_parts(run("sfhushfx dim=3", stream).out, 40)[2]
+    np.testing.assert_array_equal(values, sfhush.fx(CUBE, dim=3).reshape(168, 40))
+
+
+def test_wrong_keys_are_refused():
+    traces, wild = (
+        CUBE.reshape(168, 40),
+        np.random.default_rng(0).integers(-(2**31), 2**31, (2, 168)),
+    )
+    assert run("sfhushfx dim=3", to_segy(traces, iline=wild[0], xline=wild[1])).failed(
+        "nearly empty", "iline="
+    )
+    assert run("sfhushfx dim=3", to_segy(traces)).failed("several traces", "dim=2")
+    assert run("sfhushfx dim=3 vnmo=2000", CUBE).failed("dim=3")
+
+
+@pytest.mark.parametrize(("method", "gain"), [("fx", 1), ("mssa", 1), ("denoise", 2)])
+def test_the_third_axis_helps(method, gain):
+    clean = run("sfhushsynth kind=layers n1=64 n2=40 n3=32 faults=1").data
+    settings = {"adapt": 0} if method == "denoise" else {}
+    flat, solid = (
+        snr(clean, getattr(sfhush, method)(noisy(clean), dim=dim, **settings)) for dim in (2, 3)
+    )
+    assert solid > flat + gain
+
+
+@pytest.mark.parametrize("method", ["fx", "mssa", "denoise"])
+@pytest.mark.parametrize("shape", [(1, 9, 20), (9, 1, 20), (2, 2, 20), (2, 9, 20), (3, 3, 9)])
+def test_thin_cubes(method, shape):
+    settings = {"adapt": 1} if method == "denoise" else {}
+    result = getattr(sfhush, method)(noisy(np.ones(shape)), dim=3, **settings)
+    assert result.shape == shape
+    assert result.mean() > 0.3
