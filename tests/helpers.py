@@ -150,7 +150,8 @@ def saved(name, data):
 
 _TRACE_FIELDS = {
     "fldr": (8, "i"), "cdp": (20, "i"), "offset": (36, "i"), "delrt": (108, "h"), "ns": (114, "H"),
-    "dt": (116, "H"), "iline": (188, "i"), "xline": (192, "i"), "tscalar": (214, "h"), "sx": (72, "i"),
+    "dt": (116, "H"), "iline": (188, "i"), "xline": (192, "i"), "tscalar": (214, "h"),
+    "sx": (72, "i"),
 }  # fmt: skip
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import events, from_rsf, noisy, run, saved, segy_parts, snr, to_rsf, to_segy
 
 import sfhush
+from helpers import events, from_rsf, noisy, run, saved, segy_parts, snr, to_rsf, to_segy
 from sfhush.programs import DENOISERS
 
 CLEAN = events(32, 64)
@@ -128,12 +128,15 @@ def test_nmo_from_every_source_of_offsets(denoiser):
     without = snr(expected, denoiser(NOISY).data)
     saved("v.rsf", speeds)
     saved("x.rsf", offsets)
-    assert snr(expected, denoiser(to_rsf(NOISY, "d2=5"), "tnmo=0,0.252 vnmo=1500,2130").data) > max(40, without + 6)
-    assert snr(expected, denoiser(NOISY, "velocity=v.rsf offset=x.rsf half=n").data) > max(40, without + 6)
-    assert (
-        snr(expected, denoiser(to_segy(NOISY, offset=offsets), "velocity=v.rsf format=rsf").data)
-        > max(40, without + 6)
+    assert snr(expected, denoiser(to_rsf(NOISY, "d2=5"), "tnmo=0,0.252 vnmo=1500,2130").data) > max(
+        40, without + 6
     )
+    assert snr(expected, denoiser(NOISY, "velocity=v.rsf offset=x.rsf half=n").data) > max(
+        40, without + 6
+    )
+    assert snr(
+        expected, denoiser(to_segy(NOISY, offset=offsets), "velocity=v.rsf format=rsf").data
+    ) > max(40, without + 6)
 
 
 def test_workers_do_not_change_the_result(denoiser):

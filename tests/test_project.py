@@ -7,9 +7,8 @@ import shutil
 import sys
 import tomllib
 
-from helpers import ROOT, events, noisy, shell, snr, to_rsf
-
 import sfhush
+from helpers import ROOT, events, noisy, shell, snr, to_rsf
 from sfhush.programs import NAMES
 
 
@@ -45,7 +44,8 @@ def test_a_wheel_works_outside_the_checkout():
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, "source")
     done = shell(
-        f"{sys.executable} -m pip install -q --no-index --no-deps --no-build-isolation --target site ./source"
+        f"{sys.executable} -m pip install -q --no-index --no-deps --no-build-isolation "
+        "--target site ./source"
     )
     assert done.status == 0, done.err
     shutil.rmtree("source")

@@ -4,8 +4,9 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, SHARED, shell
 from matplotlib.image import imread
+
+from helpers import ROOT, SHARED, shell
 
 # Figures in all, those that need no public data, and tables.
 PAPERS = {

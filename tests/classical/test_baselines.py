@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from helpers import events, noisy, run, snr
 from scipy.interpolate import CubicSpline
 from scipy.linalg import hankel
 
 import sfhush
+from helpers import events, noisy, run, snr
 from sfhush.classical import ddtf, fx, mssa, sifting
 from sfhush.pipeline.windows import LocalFourier
 

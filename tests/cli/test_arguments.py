@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import events, noisy, run
 from hypothesis import given
 from hypothesis import strategies as st
 
+from helpers import events, noisy, run
 from sfhush.cli.arguments import parse_value
 from sfhush.errors import HushError
 from sfhush.settings import Parameter, Rule

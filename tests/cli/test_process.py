@@ -9,8 +9,8 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import BIN, MARKER, events, noisy, run, saved, shell, to_rsf, to_segy
 
+from helpers import BIN, MARKER, events, noisy, run, saved, shell, to_rsf, to_segy
 from sfhush.programs import NAMES
 
 GATHERS = noisy(np.tile(events(64, 512), (40, 1, 1)))
@@ -55,7 +55,8 @@ def test_output_starts_early_and_a_signal_leaves_nothing(number, form):
     read_end, write_end = os.pipe()  # we hold the pipe open, so the input never ends
     feeder = subprocess.Popen(["cat", half], stdout=write_end)
     process = subprocess.Popen(
-        [BIN / "sfhushfx", "noise=removed", "key=fldr"], stdin=read_end, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+        [BIN / "sfhushfx", "noise=removed", "key=fldr"], stdin=read_end,
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )  # fmt: skip
     os.close(read_end)
@@ -88,7 +89,8 @@ def test_a_file_size_limit_is_one_line():
 
 def test_a_chain_of_programs():
     done = shell(
-        "sfhushsynth n3=1 | sfhushnoise | sfhushconvert format=segy | sfhushfx | sfhushconvert format=rsf"
+        "sfhushsynth n3=1 | sfhushnoise | sfhushconvert format=segy "
+        "| sfhushfx | sfhushconvert format=rsf"
     )
     assert (done.status, done.err) == (0, "")
     assert len(done.out.partition(MARKER)[2]) == 4 * 40 * 500

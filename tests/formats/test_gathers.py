@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from helpers import events, noisy, run, segy_parts, to_segy
 
 GATHERS = noisy(np.tile(events(10, 24), (4, 1, 1)))

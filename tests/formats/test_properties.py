@@ -3,10 +3,10 @@
 import io
 
 import numpy as np
-from helpers import MARKER, to_rsf, to_segy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from helpers import MARKER, to_rsf, to_segy
 from sfhush.errors import HushError
 from sfhush.formats.assignments import parse_assignments, quote
 from sfhush.formats.detect import open_source

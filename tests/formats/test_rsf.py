@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
+import sfhush
 from helpers import (
     MARKER,
     SHARED,
@@ -17,8 +19,6 @@ from helpers import (
     saved,
     to_rsf,
 )
-
-import sfhush
 from sfhush.formats.detect import open_source
 from sfhush.formats.stream import ByteStream
 

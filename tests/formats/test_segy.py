@@ -4,8 +4,8 @@ import warnings
 import numpy as np
 import pytest
 import segyio
-from helpers import SHARED, events, needs_shared, noisy, run, saved, segy_parts, to_rsf, to_segy
 
+from helpers import SHARED, events, needs_shared, noisy, run, saved, segy_parts, to_rsf, to_segy
 from sfhush.formats import samples
 from sfhush.formats.trace_keys import KEYS
 

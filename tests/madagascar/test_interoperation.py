@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
+import sfhush
 from helpers import (
     BIN,
     ROOT,
@@ -22,8 +24,6 @@ from helpers import (
     snr,
     to_segy,
 )
-
-import sfhush
 from sfhush.programs import NAMES, load
 
 pytestmark = needs_madagascar
@@ -102,7 +102,8 @@ def test_sfomp_and_split(root):
         from_rsf(works("sfomp sfhushfx split=3 < in.rsf", OMP_NUM_THREADS="2")), sfhush.fx(gathers)
     )
     Path("SConstruct").write_text(
-        "from rsf.proj import *\nimport sfhush.madagascar.register\nFlow('out', 'in', 'hushfx', split=[3, 5])\nEnd()\n"
+        "from rsf.proj import *\nimport sfhush.madagascar.register\n"
+        "Flow('out', 'in', 'hushfx', split=[3, 5])\nEnd()\n"
     )
     assert b"out__1" in works("scons -j2", **root[1])
     np.testing.assert_array_equal(sfhush.read("out.rsf"), sfhush.fx(gathers))
@@ -173,7 +174,7 @@ for name, entry in rsf.doc.progs.items():
 def test_the_flow_in_the_docs(root):
     page = (ROOT / "docs/madagascar.md").read_text()
     Path("SConstruct").write_text(
-        re.search(r"```python\n(from rsf.proj.*?sfgrey.*?)```", page, re.DOTALL)[1]
+        re.search(r"```python\n(from rsf.proj.*?grey.*?)```", page, re.DOTALL)[1]
     )
     works("scons", **root[1])
     assert snr(sfhush.read("clean.rsf"), sfhush.read("denoised.rsf")) > 10

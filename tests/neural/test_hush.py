@@ -2,9 +2,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import events, noisy, run, snr
 
 import sfhush
+from helpers import events, noisy, run, snr
 from sfhush.neural.device import Backend
 from sfhush.neural.hush import denoiser, pretrain
 from sfhush.neural.hush.method import SHIPPED

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
-from helpers import BIN, events, from_rsf, noisy, run, saved, snr
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import sfhush
+from helpers import BIN, events, from_rsf, noisy, run, saved, snr
 from sfhush.neural.device import Backend
 from sfhush.neural.dip import fit
 from sfhush.neural.dip.network import Generator
@@ -149,7 +149,9 @@ def test_the_history_buffer_returns_earlier_fakes():
 def test_cyclegan_learns_without_pairs_or_clean_data():
     clean = run("sfhushsynth kind=layers n1=96 n2=96 n3=2").data
     model = run(
-        "sfhushgantrain niter=300 filters=8 batch=4 lr=2e-3 cycle=2 identity=1 threads=1 curve=c.rsf", noisy(clean[0])
+        "sfhushgantrain niter=300 filters=8 batch=4 lr=2e-3 cycle=2 identity=1 "
+        "threads=1 curve=c.rsf",
+        noisy(clean[0]),
     ).out
     Path("m").write_bytes(model)
     assert snr(clean[1], run("sfhushgan model=m", noisy(clean[1], seed=1)).data) > 5

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import safetensors.torch
 import torch
-from helpers import events, noisy, run
 from torch import nn
 
+from helpers import events, noisy, run
 from sfhush.errors import HushError
 from sfhush.neural.device import Backend
 from sfhush.neural.dip.network import Generator

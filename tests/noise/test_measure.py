@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from helpers import events, noisy
 
+from helpers import events, noisy
 from sfhush.noise.bursts import gross_bursts
 from sfhush.noise.floor import Spectra
 from sfhush.noise.measure import measure_noise

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from helpers import BIN, environment, events, from_rsf, noisy, run, saved
 
 distributed = pytest.importorskip("distributed")

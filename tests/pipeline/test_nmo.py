@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from helpers import SHARED, from_rsf, needs_shared, noisy, run, saved, snr, to_rsf, to_segy
 
 import sfhush
+from helpers import SHARED, from_rsf, needs_shared, noisy, run, saved, snr, to_rsf, to_segy
 from sfhush.pipeline.nmo import Warp, arrival_samples
 
 FIXTURES = SHARED / "madagascar/rsf"

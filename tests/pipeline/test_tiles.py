@@ -2,9 +2,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
 
 import sfhush
+from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
 from sfhush.formats.array_source import ArraySource
 from sfhush.pipeline.function import denoise_array
 from sfhush.pipeline.masks import fill_dead_traces, live_samples

@@ -2,9 +2,9 @@ import io
 
 import numpy as np
 import pytest
-from helpers import events, noisy, run, saved, to_rsf, to_segy
 from matplotlib.image import imread
 
+from helpers import events, noisy, run, saved, to_rsf, to_segy
 from sfhush.plotting import canvas
 
 CLEAN = events(20, 50)

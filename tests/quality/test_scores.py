@@ -2,11 +2,11 @@ import re
 
 import numpy as np
 import pytest
-from helpers import events, noisy, run, saved, snr, to_rsf, to_segy
 from scipy.ndimage import convolve1d
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import sfhush
+from helpers import events, noisy, run, saved, snr, to_rsf, to_segy
 from sfhush.quality.similarity import smooth_ratio
 
 CLEAN = events(64, 128)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from helpers import events, from_rsf, run, snr
 
 CLEAN = events(200, 256)

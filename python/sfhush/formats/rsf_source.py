@@ -62,7 +62,8 @@ class RsfSource(Source):
             shape = " by ".join(str(axis.n) for axis in self._axes)
             raise HushError(
                 f"{self.name} is truncated: its axes ({shape}) need "
-                f"{math.prod(axis.n for axis in self._axes)} samples, and the data end after {found}"
+                f"{math.prod(axis.n for axis in self._axes)} samples, "
+                f"and the data end after {found}"
             )
 
     def _samples_stream(self, stream: ByteStream) -> ByteStream:

@@ -94,7 +94,8 @@ class SegySource(Source):
 
     def _misfit(self, whole: int, left_over: int) -> HushError:
         return HushError(
-            f"{self.name} is truncated, or its traces vary in length: with ns={self.layout.samples} "
+            f"{self.name} is truncated, or its traces vary in length: "
+            f"with ns={self.layout.samples} "
             f"and sample format {self.layout.code} it holds {whole} whole traces and {left_over} "
             "bytes left over; if a header is wrong, give ns=, sampleformat= or endian="
         )

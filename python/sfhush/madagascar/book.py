@@ -1,7 +1,6 @@
 """What the book's flows share. Its scons arguments are listed in docs/book.md."""
 
 import math
-import string
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -20,6 +19,7 @@ from sfhush.madagascar.proj import Flow, project
 T = TypeVar("T")
 
 _SCALES = ("smoke", "default", "paper")
+_NETWORKS = ("", "dip", "tae", "sim", "gan", "gantrain")
 SCALE = ARGUMENTS.get("scale", "default")
 if SCALE not in _SCALES:
     sys.exit(f"scons: scale={SCALE} must be one of {', '.join(_SCALES)}")
@@ -35,14 +35,7 @@ def by_scale(smoke: T, default: T, paper: T) -> T:
 
 def passed_on(flow: str) -> str:
     """The flow with the user's threads= and, for a network, device=."""
-    is_network = flow.split()[0].removeprefix("hush") in (
-        "",
-        "dip",
-        "tae",
-        "sim",
-        "gan",
-        "gantrain",
-    )
+    is_network = flow.split()[0].removeprefix("hush") in _NETWORKS
     keys = ("threads", "device") if is_network else ("threads",)
     return " ".join([flow, *(f"{key}={ARGUMENTS[key]}" for key in keys if key in ARGUMENTS)])
 
@@ -91,29 +84,6 @@ def absent(name: str) -> Number:
     return Number((), lambda: math.nan, name)
 
 
-def Result(name: str, sources: str | list[str] | None, flow: str) -> None:
-    proj.Result(name, sources, flow, suffix=".png")
-
-
-def panels(
-    title: str, *labels: str, count: int | None = None, key: str = "names", **more: object
-) -> str:
-    """A plot of all the sources at one clip, with the panels lettered."""
-    lettered = [
-        f"({letter}) {name}" for letter, name in zip(string.ascii_lowercase, labels, strict=False)
-    ]
-    others = ":".join(f"${{SOURCES[{k}]}}" for k in range(1, count or len(labels)))
-    words = {
-        "title": title,
-        key: ":".join(lettered),
-        "others": others,
-        **more,
-    }
-    return " ".join(
-        ["hushplot", *(f'{name}="{value}"' for name, value in words.items() if value != "")]
-    )
-
-
 def Public(name: str, needed_for: str) -> str | None:
     """The file of a public dataset; or None, after saying what is left out and why."""
     dataset = DATASETS[name]
@@ -125,7 +95,8 @@ def Public(name: str, needed_for: str) -> str | None:
         return None
     if not dataset.axes:
         return str(path)
-    axes = f'{dataset.axes} label1="Time" unit1="s" d2=1 o2=1 label2="Trace" data_format="native_float"'
+    axes = f'{dataset.axes} label1="Time" unit1="s" d2=1 o2=1 label2="Trace" '
+    axes += 'data_format="native_float"'
     _write(f"{name}-raw.rsf", [str(path)], axes, lambda: f'{axes} in="{path}"\n')
     return f"{name}-raw.rsf"
 
@@ -157,7 +128,10 @@ def Series(
 ) -> None:
     """Numbers at evenly spaced points, as an RSF curve."""
     step = (along[-1] - along[0]) / (len(along) - 1)
-    header = f'n1={len(along)} o1={along[0]} d1={step} label1="{axis}" label="{quantity}" data_format="ascii_float" in="stdin"\n'
+    header = (
+        f'n1={len(along)} o1={along[0]} d1={step} label1="{axis}" label="{quantity}" '
+        'data_format="ascii_float" in="stdin"\n'
+    )
     files = [file for number in numbers for file in number.files]
     _write(
         f"{name}.rsf",

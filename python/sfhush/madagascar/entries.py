@@ -42,7 +42,8 @@ def doc_module() -> str:
         )
         for program in map(load, NAMES)
     ]
-    return f"# Written by sfhushlink.\nimport rsf.doc\n\nVERSION = {__version__!r}\nPROGRAMS = {programs!a}\n{_REGISTER}"
+    head = "# Written by sfhushlink.\nimport rsf.doc\n\n"
+    return f"{head}VERSION = {__version__!r}\nPROGRAMS = {programs!a}\n{_REGISTER}"
 
 
 def launcher(name: str) -> Path:

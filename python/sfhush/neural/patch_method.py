@@ -37,7 +37,8 @@ class PatchLearner(Learner):
         super().__post_init__()
         if self.patch % self.multiple(self.shape()) or self.patch < 2 * self.multiple(self.shape()):
             raise HushError(
-                f"patch={self.patch} must be a multiple of {self.multiple(self.shape())}, and twice that at least"
+                f"patch={self.patch} must be a multiple of {self.multiple(self.shape())}, "
+                "and twice that at least"
             )
 
     def shape(self) -> dict[str, Any]:

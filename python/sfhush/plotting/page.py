@@ -48,7 +48,10 @@ def draw_page(
     for number, (name, value) in enumerate(rows.items()):
         right.text(0.03, 0.92 - 0.11 * number, name, size=11)
         right.text(0.97, 0.92 - 0.11 * number, value, size=11, ha="right", weight="bold")
-    advice = "Leakage is the mean local similarity.\nEvents in the removed panel, or bright\nbands in the map, are lost signal."
+    advice = (
+        "Leakage is the mean local similarity.\nEvents in the removed panel, or bright\n"
+        "bands in the map, are lost signal."
+    )
     right.text(0.03, 0.3, advice, va="top", color="0.3")
     figure.suptitle(printable(title), size=13)
     return scores

@@ -26,7 +26,7 @@ _LARGEST_CUBE = 2**27
 class Plot(Settings):
     kind: str | None = param(
         None,
-        "map is for values from zero up; by default curves for one trace or a curve= file, else section",
+        "map is for values from zero up; by default section, or curves for one trace or a loss",
         choices=("section", "map", "curves", "cube"),
     )
     others: tuple[str, ...] = param(

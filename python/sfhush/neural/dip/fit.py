@@ -27,9 +27,10 @@ _PATIENCE = 150
 def fit(panel: Panel, settings: "Dip", backend: Backend) -> Array:
     referee: Referee[Array] = Referee([panel])
     losses, result = [], panel.data
-    for step, (result, loss) in enumerate(iterates(panel, settings, backend, referee), 1):
+    for iterate, loss in iterates(panel, settings, backend, referee):
+        result = iterate
         losses.append(loss)
-        if not settings.niter and referee.has_passed_best(step, _PATIENCE):
+        if not settings.niter and referee.has_passed_best(len(losses), _PATIENCE):
             break
     panel.remarks.curve = np.array(losses)
     if settings.niter or referee.best is None:

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 
 from sfhush.arrays import Array, round_up
-from sfhush.neural.device import Backend
+from sfhush.neural.device import Backend, to_array
 from sfhush.neural.hush.denoiser import Measured
 from sfhush.neural.hush.features import prepare
 from sfhush.neural.hush.network import MULTIPLE, HushNet
@@ -46,12 +46,24 @@ def adapt(
             _example(patch[:, :: rng.choice([-1, 1])], sections[place[0]].noise.spectrum, rng)
             for patch, place in zip(patches.cut(places), places, strict=True)
         ]
-        channels, colour, wanted, weight = (
-            backend.tensor(np.stack(part)) for part in zip(*examples, strict=True)
+        channels, colour, given, wanted, weight = (
+            np.stack(part) for part in zip(*examples, strict=True)
         )
-        error = backend.run(network, channels, colour) - wanted
-        trainer.descend(torch.mean(weight * error**2), clip=1.0)
+        change = backend.run(network, backend.tensor(channels), backend.tensor(colour))
+        made, root = to_array(change), np.sqrt(weight)
+        missing = _without(root * (wanted - made), root * (given - made))
+        error = backend.tensor(root) * (change - change.detach()) - backend.tensor(missing)
+        trainer.descend(torch.mean(error**2), clip=1.0)
     return trainer.history
+
+
+def _without(error: Array, removed: Array) -> Array:
+    """The error, less its likeness to what was removed from each trace.
+
+    That part comes mostly from errors in the measured level, which would be learned as signal.
+    """
+    power = np.sum(np.square(removed), -1, keepdims=True) + np.float32(1e-6)
+    return np.asarray(error - removed * np.sum(error * removed, -1, keepdims=True) / power)
 
 
 def _padded(image: Array, height: int, width: int) -> Array:
@@ -65,8 +77,16 @@ def _example(patch: Array, spectrum: Array, rng: np.random.Generator) -> tuple[A
     data, level, told = patch[0] * np.float32(rng.choice([-1, 1])), patch[1], patch[2]
     extra = NoiseModel(spectrum, level).draw(rng)
     total = NoiseModel(spectrum, told * np.float32(np.hypot(1, _RECORRUPTION)))
-    features = prepare(data + _RECORRUPTION * extra, total)
+    noisier = data + _RECORRUPTION * extra
+    features = prepare(noisier, total)
+    given = noisier / features.scale - features.base
     wanted = (data - extra / _RECORRUPTION) / features.scale - features.base
     # Noisy traces give noisy labels, and bursts give none.
     weight = np.minimum(np.square(features.channels[-1]), 1) * (told <= 1.01 * level)
-    return features.channels, features.colour, np.clip(wanted, -20, 20), weight
+    return (
+        features.channels,
+        features.colour,
+        np.clip(given, -20, 20),
+        np.clip(wanted, -20, 20),
+        weight,
+    )

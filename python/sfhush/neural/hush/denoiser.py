@@ -1,7 +1,7 @@
 """Measuring a panel's noise and running the network on it."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -11,7 +11,7 @@ from sfhush.neural.hush.cubes import denoise_cube
 from sfhush.neural.hush.features import prepare
 from sfhush.neural.hush.network import MULTIPLE
 from sfhush.neural.inference import Runner, Tiling, in_tiles
-from sfhush.noise.bursts import gross_bursts
+from sfhush.noise.bursts import gross_bursts, running_mean
 from sfhush.noise.measure import measure_noise
 from sfhush.noise.model import NoiseModel
 from sfhush.noise.traces import trace_distortion
@@ -19,6 +19,7 @@ from sfhush.pipeline.method import Panel
 
 TILING = Tiling(1536, 1408, MULTIPLE, "constant")
 _BURST_MARGIN = 9  # a burst is told as this much stronger, so that nothing of it is kept
+_MANY_BURSTS = 0.003  # of the samples
 _QUIET = 0.002  # of the noise's mean power
 
 
@@ -71,7 +72,7 @@ class Denoiser:
         if sigma == 0 or self.strength == 0:
             return panel.data
         rows = (-1, panel.data.shape[-1])
-        found = measure(panel.data.reshape(rows), panel.live.reshape(rows), sigma)
+        found = self.measured(panel.data.reshape(rows), panel.live.reshape(rows), sigma)
         _report(panel, found)
         noise = found.told
         if panel.data.ndim == 3:
@@ -88,6 +89,16 @@ class Denoiser:
         signal += trace_distortion(found.data - signal, signal, np.square(noise.level), redundancy)
         signal = signal.reshape(panel.data.shape) * np.float32(found.scale)
         return signal if self.strength == 1 else panel.data + self.strength * (signal - panel.data)
+
+    def measured(self, data: Array, live: Mask, sigma: float | None) -> Measured:
+        """Where bursts abound, what a first pass removes shows their weak ends and lesser kin."""
+        found = measure(data, live, sigma)
+        if np.count_nonzero(found.bursts) < _MANY_BURSTS * np.count_nonzero(live):
+            return found
+        left = (found.data - self._section(found.data, found.told, 1)) * live
+        energy = running_mean(np.square(left), 8)
+        weak = energy * (energy > 2 * np.square(found.noise.level)) * live
+        return replace(found, bursts=np.maximum(found.bursts, weak / 3))
 
     def _section(self, data: Array, noise: NoiseModel, passes: int) -> Array:
         """The mean over mirrored and negated copies, which the network does not treat alike."""
@@ -120,6 +131,7 @@ def _within_band(change: Array, noise: NoiseModel) -> Array:
 def _report(panel: Panel, found: Measured) -> None:
     level = rms(found.noise.level) / np.sqrt(panel.live.mean())
     panel.remarks.tell(
-        f"noise level {level * found.scale * panel.scale:.4g}, or {100 * min(level, 1) ** 2:.3g}% of "
-        f"the energy; {np.count_nonzero(found.bursts)} samples in bursts"
+        f"noise level {level * found.scale * panel.scale:.4g}, "
+        f"or {100 * min(level, 1) ** 2:.3g}% of the energy; "
+        f"{np.count_nonzero(found.bursts)} samples in bursts"
     )

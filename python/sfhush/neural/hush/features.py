@@ -36,7 +36,7 @@ def prepare(data: Array, noise: NoiseModel) -> Features:
     first = shrink(data, NoiseModel(noise.spectrum, spread), _WIDE)
     trust = np.minimum(4 * weight, 1)
     if np.any(spread > 2):
-        # Samples far noisier than their neighbours drowned the signal round them: lean on them less.
+        # Samples far noisier than their neighbours drowned the signal near them: trust them less.
         first += trust * (data - first)
         first = shrink(first, NoiseModel(noise.spectrum, trust * spread), _WIDE)
     evened = first + weight * (data - first)

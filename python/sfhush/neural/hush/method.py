@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sfhush.neural.method import Computing
 from sfhush.pipeline.function import as_function
 from sfhush.pipeline.method import Fitted, Method, Panel, dim_param
 from sfhush.report import log
 from sfhush.settings import param
+
+if TYPE_CHECKING:
+    from sfhush.neural.inference import Runner
+    from sfhush.neural.weights import SavedModel
 
 SHIPPED = Path(__file__).with_name("weights.safetensors")
 _STEPS = 120
@@ -59,7 +64,6 @@ class Hush(Computing, Method):
     def fit(self, examples: Sequence[Panel]) -> Fitted:
         from sfhush.neural.hush import adapt, denoiser
         from sfhush.neural.hush.network import trained_network
-        from sfhush.neural.inference import Runner
         from sfhush.neural.weights import SavedModel
 
         saved, curve = SavedModel.read(self.model or SHIPPED, "sfhush"), None
@@ -69,8 +73,9 @@ class Hush(Computing, Method):
             )
             if examples:
                 network = backend.build(lambda: trained_network(saved), self.seed)
+                first = denoiser.Denoiser(self._runner(saved), 1, self.sigma, 1)
                 sections = [
-                    denoiser.measure(data, live, self.sigma and self.sigma / panel.scale)
+                    first.measured(data, live, self.sigma and self.sigma / panel.scale)
                     for panel in examples
                     for data, live in panel.sections(most=8)
                 ]
@@ -80,10 +85,14 @@ class Hush(Computing, Method):
                     "sfhush", saved.settings | {"adapted": True}, network.cpu().state_dict()
                 )
         passes = self.passes or (4 if saved.settings.get("adapted") else 1)
-        runner = Runner(saved, trained_network, self.device, self.bf16)
-        return Fitted(
-            denoiser.Denoiser(runner, passes, self.sigma, self.strength), saved.to_bytes(), curve
-        )
+        apply = denoiser.Denoiser(self._runner(saved), passes, self.sigma, self.strength)
+        return Fitted(apply, saved.to_bytes(), curve)
+
+    def _runner(self, saved: "SavedModel") -> "Runner":
+        from sfhush.neural.hush.network import trained_network
+        from sfhush.neural.inference import Runner
+
+        return Runner(saved, trained_network, self.device, self.bf16)
 
 
 denoise = as_function(Hush, "denoise")

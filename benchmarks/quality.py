@@ -1,0 +1,86 @@
+"""Figures of quality that need several seeds, or a peer that the book does not have."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import sfhush
+from measuring import Bench, Row, installed, shell
+
+_RAW_SAMPLES = {"alaska": 1501}
+
+
+def _gain(what: str, ours: float, peer: str, theirs: float) -> Row:
+    return what, f"{ours:.2f} dB", peer, f"{theirs:.2f} dB", f"{ours - theirs:+.2f} dB"
+
+
+def cubes(bench: Bench) -> Iterator[Row]:
+    """The mean over two generated cubes of 48 by 48 by 96 at 0 dB."""
+    shell("sfhushsynth kind=layers n1=96 n2=48 n3=48 n4=2 frequency=25 > cubes.rsf")
+    cleans = [cube / cube.std() for cube in sfhush.read("cubes.rsf")]
+    rng = np.random.default_rng(0)
+    pairs = [(clean, clean + rng.standard_normal(clean.shape, np.float32)) for clean in cleans]
+
+    def score(method, **settings) -> float:
+        return float(np.mean([sfhush.snr(c, method(noisy, **settings)) for c, noisy in pairs]))
+
+    methods = {"sfhush": sfhush.denoise, "sfhushfx": sfhush.fx, "sfhushmssa": sfhush.mssa}
+    whole = {name: score(method, dim=3) for name, method in methods.items()}
+    for name, method in methods.items():
+        yield _gain(f"`{name} dim=3`, cubes", whole[name], "`dim=2`", score(method))
+    if installed("bm4d"):
+        np.trapz = np.trapezoid
+        from bm4d import bm4d
+
+        theirs = score(bm4d, sigma_psd=1.0)
+        yield _gain("`sfhush dim=3`, cubes", whole["sfhush"], "BM4D, told the noise", theirs)
+
+
+def leakage(bench: Bench) -> Iterator[Row]:
+    """On data with their own noise. sfhushfx is damped until it removes the same energy."""
+    for name in ("image", "alaska", "shot"):
+        if not (path := bench.public(name)):
+            continue
+        if name in _RAW_SAMPLES:
+            data = np.fromfile(path, "<f4").reshape(-1, _RAW_SAMPLES[name])
+        else:
+            data = sfhush.read(path)
+        ours = sfhush.denoise(data)
+        theirs = _fx_removing(data, _removed(data, ours))
+        low, high = sfhush.leakage(data, ours), sfhush.leakage(data, theirs)
+        yield (
+            f"Leakage of `sfhush` on `{path.name}`",
+            f"{low:.3f}, removing {_removed(data, ours):.1%}",
+            "`sfhushfx`",
+            f"{high:.3f}, removing {_removed(data, theirs):.1%}",
+            f"{low / high:.2f} times as much",
+        )
+
+
+def _removed(data: np.ndarray, result: np.ndarray) -> float:
+    return float(np.sum((data - result).astype(float) ** 2) / np.sum(data.astype(float) ** 2))
+
+
+def _fx_removing(data: np.ndarray, share: float) -> np.ndarray:
+    """The nearest over its damping, with ever longer filters until that is mild enough."""
+    for length in (4, 6, 8, 12, 16):
+        low, high = -6.0, 2.0
+        for _ in range(12):
+            middle = (low + high) / 2
+            result = sfhush.fx(data, lenf=length, eps=10**middle)
+            low, high = (middle, high) if _removed(data, result) < share else (low, middle)
+        if _removed(data, result) < 1.02 * share:
+            break
+    return result
+
+
+def dip_seeds(bench: Bench) -> Iterator[Row]:
+    shell("sfhushsynth kind=gathers > gathers.rsf")
+    nmo = "tnmo=0.6,1,1.4 vnmo=1800,2200,2600 half=n"
+    found = []
+    for seed in range(3):
+        noise = f"sfhushnoise snr=-3.01 seed={seed} < gathers.rsf"
+        shell(f"{noise} | sfhushdip group=9 {nmo} seed={seed} > out.rsf")
+        found.append(sfhush.snr(sfhush.read("gathers.rsf"), sfhush.read("out.rsf")))
+    each = ", ".join(f"{value:.2f}" for value in found)
+    yield _gain(f"`sfhushdip`, three seeds ({each})", float(np.mean(found)), "published", 18.47)

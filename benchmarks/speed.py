@@ -1,0 +1,104 @@
+"""Programs beside their peers, end to end. A missing peer is replaced by a stated baseline."""
+
+import shutil
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+import sfhush
+from measuring import SECTION_SAMPLES, SURVEY_SAMPLES, Bench, Row, installed, seconds, shell, timed
+
+_FXDECON_RATE, _BM3D_RATE, _PYDRR_SECONDS = 25e6, 0.04e6, 2.5
+_BM3D = (
+    "import numpy, sfhush; numpy.trapz = numpy.trapezoid; import bm3d; "
+    "data = sfhush.read('section.rsf'); bm3d.bm3d(data / data.std(), 0.707)"
+)
+
+
+def survey(bench: Bench) -> Iterator[Row]:
+    pipe = f"< {bench.survey} > out.rsf"
+    if shutil.which("sffxdecon"):
+        peer = "`sffxdecon lenf=4 n2w=40`", seconds(f"sffxdecon lenf=4 n2w=40 {pipe} 2> /dev/null")
+    else:
+        peer = "`sffxdecon`, taken as 25 M samples/s", SURVEY_SAMPLES / _FXDECON_RATE
+    yield timed("`sfhushfx`, survey", seconds(f"sfhushfx {pipe}"), *peer)
+    ours = seconds(f"sfhush adapt=0 {pipe}", 2)
+    yield timed("`sfhush adapt=0`, survey", ours, *peer)
+    name, rate = "BM3D, taken as", _BM3D_RATE
+    if installed("bm3d") and bench.section:
+        name, rate = "BM3D on the section", SECTION_SAMPLES / seconds(lambda: exec(_BM3D), 2)
+    ours = SURVEY_SAMPLES / ours
+    yield (
+        "`sfhush adapt=0`, throughput",
+        f"{ours / 1e6:.3g} M samples/s",
+        name,
+        f"{rate / 1e6:.2g} M samples/s",
+        f"{ours / rate:.0f} times as fast",
+    )
+
+
+def convert(bench: Bench) -> Iterator[Row]:
+    shell(f"sfhushconvert format=segy < {bench.survey} > ibm.sgy")
+    _as_ibm("ibm.sgy")
+    ours = seconds("sfhushconvert format=rsf tfile=keys.rsf < ibm.sgy > out.rsf", 5)
+    if shutil.which("sfsegyread"):
+        read = "sfsegyread tfile=keys.rsf hfile=text bfile=binary < ibm.sgy > out.rsf"
+        yield timed("`sfhushconvert`, IBM survey", ours, "`sfsegyread`", seconds(read, 5))
+    else:
+        yield timed("`sfhushconvert`, IBM survey", ours, "`cp`", seconds("cp ibm.sgy copy.sgy"))
+
+
+def _as_ibm(path: str) -> None:
+    from sfhush.formats.samples import IBM, encode
+
+    file = np.memmap(path, np.uint8)
+    samples = file[3600:].reshape(-1, 4240)[:, 240:]
+    samples[:] = encode(samples.copy().view(">f4"), IBM, ">")
+    file[3225] = IBM
+    file.flush()
+
+
+def workers(bench: Bench) -> Iterator[Row]:
+    """The slow methods get fewer gathers."""
+    for method, gathers in {"fx": 100, "mssa": 10, "wavelet": 30, "emd": 10, "ddtf": 6}.items():
+        shell(f"sfhushwindow n=0,0,{gathers} < {bench.survey} > part.rsf")
+        one, two = (seconds(f"sfhush{method} workers={n} < part.rsf > out.rsf", 2) for n in (1, 2))
+        yield timed(f"`sfhush{method} workers=2`, {gathers} gathers", two, "`workers=1`", one)
+
+
+def section(bench: Bench) -> Iterator[Row]:
+    ours = seconds(f"sfhush < {bench.section} > out.rsf", 2)
+    if installed("bm3d"):
+        peer = "BM3D", seconds(f'{sys.executable} -c "{_BM3D}"', 2)
+    else:
+        peer = "BM3D, taken as 0.04 M samples/s", SECTION_SAMPLES / _BM3D_RATE
+    yield timed("`sfhush`, section", ours, *peer)
+
+
+def start(bench: Bench) -> Iterator[Row]:
+    shell("sfhushsynth kind=layers n1=32 n2=16 > tiny.rsf")
+    methods = ("fx", "mssa", "ddtf", "wavelet", "emd")
+    slowest = max(seconds(f"sfhush{name} < tiny.rsf > out.rsf", 5) for name in methods)
+    torch = seconds(f"{sys.executable} -c 'import torch'")
+    yield timed("Slowest baseline on a tiny file", slowest, "`import torch`", torch)
+
+
+def mssa(bench: Bench) -> Iterator[Row]:
+    noisy, clean = sfhush.read(bench.section), sfhush.read("clean.rsf")
+    ours = seconds(lambda: sfhush.mssa(noisy, workers=1))
+    what = f"`sfhush.mssa`, section, {sfhush.snr(clean, sfhush.mssa(noisy)):.1f} dB"
+    if not installed("pydrr"):
+        yield timed(what, ours, "pydrr, taken as", _PYDRR_SECONDS)
+        return
+    from pydrr import drr3d_win
+
+    results = []
+
+    def theirs() -> None:
+        cube = noisy.T[..., None].astype(float)
+        results.append(drr3d_win(cube, 0, 124, 0.004, 3, 3, 0, 64, 32, 1, 0.5, 0.5, 0.5))
+
+    time = seconds(theirs, 1)
+    reached = sfhush.snr(clean, np.squeeze(results[0]).T)
+    yield timed(what, ours, f"pydrr at rank 3, {reached:.1f} dB", time)
