@@ -190,3 +190,11 @@ def test_full_disk():
     assert run("sfhushfx noise=n.rsf", DATA, to="/dev/full").failed("No space left")
     assert run("sfhushfx noise=/dev/full", DATA).failed("No space left")
     assert not os.listdir()
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+def test_text_samples_as_editors_save_them(encoding):
+    values = np.arange(30000) / 4
+    Path("t.txt").write_bytes("\r\n".join(map(str, values)).encode(encoding))
+    header = b'n1=100 n2=300 data_format="ascii_float" in="t.txt"'
+    np.testing.assert_array_equal(run("sfhushconvert format=rsf", header).data.ravel(), values)

@@ -8,11 +8,14 @@ from sfhush.errors import HushError
 _WORD = re.compile(r'(?:[^\s"]|"[^"]*")+', re.ASCII)
 
 
+def encoding_of(start: bytes) -> str:
+    return "utf-16" if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+
+
 def decode_text(raw: bytes) -> str:
     """Bytes that are not UTF-8 survive, so that `encode_text` gives them back."""
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace")
-    return raw.decode("utf-8-sig", "surrogateescape")
+    encoding = encoding_of(raw)
+    return raw.decode(encoding, "replace" if encoding == "utf-16" else "surrogateescape")
 
 
 def encode_text(text: str) -> bytes:

@@ -1,5 +1,6 @@
 """Reading RSF samples, from the header's own stream or from the binary that it names."""
 
+import codecs
 import math
 import os
 from dataclasses import replace
@@ -9,6 +10,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
+from sfhush.formats.assignments import encoding_of
 from sfhush.formats.base import Axis, Overrides, Source, Traces, trace_count
 from sfhush.formats.rsf_header import RsfHeader
 from sfhush.formats.stream import ByteStream
@@ -87,23 +89,25 @@ class RsfSource(Source):
 class _TextNumbers:
     def __init__(self, stream: ByteStream) -> None:
         self._stream = stream
-        self._words: list[bytes] = []
-        self._unfinished = b""
+        self._decoder = codecs.getincrementaldecoder(encoding_of(stream.peek(2)))("replace")
+        self._words: list[str] = []
+        self._unfinished = ""
 
     def read(self, count: int, dtype: np.dtype) -> Array:
         """Up to `count` values; a complex one is two words, such as `1.5 -2i`."""
         parts = 2 if dtype.kind == "c" else 1
         while len(self._words) < count * parts and len(self._unfinished) < 1000:
             chunk = self._stream.read(2**16)
-            self._words += (self._unfinished + chunk).split()
-            self._unfinished = self._words.pop() if chunk[-1:].strip() else b""
+            text = self._unfinished + self._decoder.decode(chunk, final=not chunk)
+            self._words += text.split()
+            self._unfinished = self._words.pop() if chunk and text[-1:].strip() else ""
             if not chunk:
                 break
         taken = min(count, len(self._words) // parts) * parts
         words, self._words = self._words[:taken], self._words[taken:]
         try:
             if parts == 2:
-                return np.array([float(w.removesuffix(b"i")) for w in words]).view(np.complex128)
+                return np.array([float(w.removesuffix("i")) for w in words]).view(np.complex128)
             return np.array([float(word) for word in words])
         except ValueError as error:
             raise HushError(f"{self._stream.name} has a bad text sample: {error!s:.90}") from None
