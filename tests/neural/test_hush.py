@@ -104,3 +104,13 @@ def test_pretraining_learns_and_repeats(monkeypatch):
         pretrain.pretrain(Path(name), 3, 1, Backend())
     assert Path("a").read_bytes() == Path("b").read_bytes()
     assert SavedModel.read("a", "sfhush").tensors["head.weight"].any()
+
+
+def test_adaptation_does_not_learn_erratic_noise(clean):
+    rng, level = np.random.default_rng(0), np.full(clean.shape, 0.4)
+    for trace, time in rng.integers(clean.shape, size=(60, 2)):
+        level[trace] += rng.lognormal(0.7, 0.6) * np.exp(-(((np.arange(256) - time) / 30) ** 2))
+    data = clean + level * (run("sfhushnoise kind=band", clean).data - clean)
+    plain, adapted = (snr(clean, sfhush.denoise(data, adapt=n, passes=1)) for n in (0, 40))
+    assert plain > snr(clean, data) + 9
+    assert adapted > plain - 0.1

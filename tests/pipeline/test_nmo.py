@@ -78,3 +78,13 @@ def test_faults_in_velocities_and_offsets():
     assert "unit" in run("sfhushfx vnmo=2", to_rsf(data, "d2=25")).err
     with pytest.raises(sfhush.HushError, match="offset"):
         sfhush.fx(data, dt=0.004, velocity=2000)
+
+
+@pytest.mark.parametrize("kind", ["white", "band"])
+@pytest.mark.parametrize("program", ["sfhushddtf patch=12", "sfhushmssa", "sfhush adapt=0"])
+def test_stretched_noise_is_not_taken_for_signal(program, kind):
+    clean = run("sfhushsynth n3=3")
+    stream = run(f"sfhushnoise kind={kind}", clean.out).out
+    nmo = "tnmo=0.6,1,1.4 vnmo=1800,2200,2600 half=n"
+    plain, flat = (snr(clean.data, run(f"{program} group=3 {w}", stream).data) for w in ("", nmo))
+    assert flat > plain + 1

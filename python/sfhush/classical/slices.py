@@ -7,7 +7,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.noise.measure import background_noise
+from sfhush.noise.measure import panel_noise
 from sfhush.pipeline.method import Method, Panel
 from sfhush.pipeline.windows import LocalFourier, window_shares
 from sfhush.settings import param
@@ -41,7 +41,7 @@ class SliceMethod(Method):
     def slice_noise(self, panel: Panel) -> Array:
         """The measured power of the noise in each cell of the slices."""
         samples = panel.data.shape[-1]
-        noise = background_noise(panel.data.reshape(-1, samples), panel.live.reshape(-1, samples))
+        noise = panel_noise(panel)
         windows = self.time_windows(panel.data)
         level = np.where(noise.level, noise.level, np.median(noise.level[noise.level > 0]))
         variance = np.square(level) @ window_shares(samples, windows.hops[0]).T

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.noise.measure import background_noise
+from sfhush.noise.measure import panel_noise
 from sfhush.noise.model import NoiseModel
 from sfhush.pipeline.method import Method, Panel
 from sfhush.settings import param
@@ -21,9 +21,11 @@ class ThresholdMethod(Method):
         if self.sigma == 0:
             return panel.data
         if self.sigma:
-            noise = NoiseModel(np.ones(2), np.full(panel.data.shape, self.sigma / panel.scale))
+            shape = (panel.recorded or panel).data.shape
+            noise = NoiseModel(np.ones(2), np.full(shape, self.sigma / panel.scale))
+            noise = noise.stretched(panel.warp) if panel.warp else noise
         else:
-            noise = background_noise(panel.data, panel.live)
+            noise = panel_noise(panel)
             level = np.median(noise.level[panel.live]) * panel.scale
             panel.remarks.tell(f"measured noise level {level:.4g}")
         typical = np.median(noise.level[panel.live])

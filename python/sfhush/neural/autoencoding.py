@@ -67,8 +67,10 @@ def train_on_patches(
     trainer = Trainer(
         network, [Adam(network.parameters(), plan.lr)], plan.epochs * per_epoch, plan.seed
     )
-    judged = [_middle(panel) for panel in panels[:: math.ceil(len(panels) / _JUDGED_PANELS)]]
-    referee: Referee[dict[str, Tensor]] | None = Referee(judged) if plan.stop else None
+    judged = panels[:: math.ceil(len(panels) / _JUDGED_PANELS)]
+    referee: Referee[dict[str, Tensor]] | None = (
+        Referee(judged, _JUDGED_SIDE) if plan.stop else None
+    )
     averaged = copy.deepcopy(network).eval()
     run, tiling = (
         functools.partial(predict, backend, averaged),
@@ -82,7 +84,7 @@ def train_on_patches(
         trainer.descend(error.square().mean())
         follow(averaged, network, step, plan.average)
         if referee and part == per_epoch - 1:
-            results = [denoise(run, tiling, panel) for panel in judged]
+            results = [in_tiles(run, with_peak(data), tiling) for data in referee.inputs]
             referee.judge(epoch + 1, results, copy.deepcopy(averaged.state_dict()))
             if referee.has_passed_best(epoch + 1, max(4, referee.best_step // 3)):
                 break
@@ -92,15 +94,3 @@ def train_on_patches(
         )
         return referee.best, trainer.history
     return averaged.state_dict(), trainer.history
-
-
-def _middle(panel: Panel) -> Panel:
-    """Enough of a panel to judge by, round the centre of its live samples."""
-    centre = [int(np.median(index)) for index in np.nonzero(panel.live)]
-    starts = np.clip(
-        np.subtract(centre, _JUDGED_SIDE // 2),
-        0,
-        np.maximum(np.subtract(panel.live.shape, _JUDGED_SIDE), 0),
-    )
-    box = tuple(slice(start, start + _JUDGED_SIDE) for start in starts)
-    return Panel(panel.data[box], panel.live[box]) if panel.live[box].any() else panel

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from sfhush.arrays import Array, round_up
+from sfhush.arrays import Array, Mask, round_up
 from sfhush.noise.floor import low_floor
 from sfhush.noise.measure import background_noise
 from sfhush.noise.shrink import TINY, blur, shrink, squared, wiener
@@ -25,12 +25,14 @@ class Referee(Generic[T]):
     learns noise, whatever the noise's colour. The estimate only judges: it is not a label.
     """
 
-    def __init__(self, panels: Sequence[Panel]) -> None:
-        self._panels = panels
-        self._guides = [
-            _flattened_estimate(panel) if np.ndim(panel.density) else _estimate(panel)
-            for panel in panels
-        ]
+    def __init__(self, panels: Sequence[Panel], side: int | None = None) -> None:
+        """Candidates are judged on `inputs`: the panels, cut to `side` if that is given."""
+        self.inputs, self._guides, self._weights = [], [], []
+        for panel in panels:
+            box = _middle(panel.live, side) if side else np.s_[:, :]
+            self.inputs.append(panel.data[box])
+            self._guides.append((_flattened_estimate if panel.warp else _estimate)(panel)[box])
+            self._weights.append((panel.live * panel.density)[box])
         self.best: T | None = None
         self.best_step = self._least_step = 0
         self._least = self._latest = np.inf
@@ -38,8 +40,8 @@ class Referee(Generic[T]):
 
     def _distance(self, results: Sequence[Array]) -> float:
         return sum(
-            float(np.sum(np.square(result - guide) * panel.live * panel.density))
-            for result, guide, panel in zip(results, self._guides, self._panels, strict=True)
+            float(np.sum(np.square(result - guide) * weight))
+            for result, guide, weight in zip(results, self._guides, self._weights, strict=True)
         )
 
     def judge(self, step: int, results: Sequence[Array], candidate: T) -> None:
@@ -58,6 +60,16 @@ class Referee(Generic[T]):
         # A network may idle before it finds any signal, which must not be taken for the end.
         has_learned = self.explained > 0.7 or self._latest > 1.5 * self._least
         return step >= self._least_step + patience * (1 if has_learned else 3)
+
+
+def _middle(live: Mask, side: int) -> tuple[slice, ...]:
+    """A box round a live sample near the centre."""
+    traces, samples = np.nonzero(live)
+    trace = traces[len(traces) // 2]
+    times = samples[traces == trace]
+    last = np.maximum(np.subtract(live.shape, side), 0)
+    starts = np.clip(np.subtract((trace, times[len(times) // 2]), side // 2), 0, last)
+    return tuple(slice(start, start + side) for start in starts)
 
 
 def _estimate(panel: Panel) -> Array:

@@ -7,6 +7,7 @@ from sfhush.noise.bursts import fine_bursts
 from sfhush.noise.floor import Floor, Spectra
 from sfhush.noise.model import NoiseModel
 from sfhush.noise.traces import trace_distortion, trace_variances
+from sfhush.pipeline.method import Panel
 from sfhush.pipeline.windows import window_shares
 
 _LEAST_VARIANCE = 1e-10  # float32 resolves little less
@@ -17,6 +18,14 @@ def background_noise(data: Array, live: Mask) -> NoiseModel:
     spectra = Spectra(data * live, live)
     floor = spectra.floor(spectra.rough_floor())
     return NoiseModel(floor.spectrum, np.sqrt(_variance(floor, spectra, live)))
+
+
+def panel_noise(panel: Panel) -> NoiseModel:
+    """The background of a panel, as (traces, samples). It is measured before any NMO."""
+    if panel.recorded and panel.warp:
+        return panel_noise(panel.recorded).stretched(panel.warp)
+    rows = (-1, panel.data.shape[-1])
+    return background_noise(panel.data.reshape(rows), panel.live.reshape(rows))
 
 
 def measure_noise(data: Array, live: Mask, wanted: Mask) -> tuple[NoiseModel, Array]:

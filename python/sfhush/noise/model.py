@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from sfhush.arrays import Array
+from sfhush.pipeline.nmo import Warp
 
 
 @dataclass(frozen=True)
@@ -30,3 +31,15 @@ class NoiseModel:
         samples = white.shape[-1]
         coloured = np.fft.irfft(np.fft.rfft(white) * np.sqrt(self.power(samples)), samples)
         return np.asarray(coloured * self.level)
+
+    def stretched(self, warp: Warp) -> "NoiseModel":
+        """After NMO, which crowds the noise into lower frequencies where it stretches.
+
+        One spectrum must serve for every stretch, so it is their envelope.
+        """
+        level = warp.forward_nearest(self.level) / np.sqrt(warp.density)
+        frequency = np.linspace(0, 0.5, len(self.spectrum))
+        densities = np.quantile(warp.density[level > 0], np.linspace(0.1, 0.9, 9))
+        spectra = [np.interp(frequency / d, frequency, self.spectrum) for d in densities]
+        envelope = np.max(spectra, axis=0)
+        return NoiseModel(envelope / envelope.mean(), level * np.float32(np.sqrt(envelope.mean())))

@@ -9,6 +9,7 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array, Mask
+from sfhush.pipeline.nmo import Warp
 from sfhush.settings import Settings, param
 
 
@@ -30,15 +31,21 @@ class Remarks:
 class Panel:
     """A section (traces, time) or a cube, in float32 at unit RMS; times `scale` it is the input.
 
-    `live` is False in mutes and on dead traces. Under NMO, `density` is how many recorded
-    samples each sample stands for: under one where it is stretched.
+    `live` is False in mutes and on dead traces. Under NMO, `recorded` is the panel before it
+    and `warp` leads from there to here.
     """
 
     data: Array
     live: Mask
     scale: float = 1.0
     remarks: Remarks = field(default_factory=Remarks)
-    density: Array | float = 1.0
+    recorded: "Panel | None" = None
+    warp: Warp | None = None
+
+    @property
+    def density(self) -> Array | float:
+        """How many recorded samples each sample stands for: under one where NMO stretches."""
+        return self.warp.density if self.warp else 1.0
 
     def sections(self, most: int) -> list[tuple[Array, Mask]]:
         """The section itself, or some of a cube's lines along its longer side."""

@@ -62,16 +62,17 @@ class Warp:
         # Mirrored samples just beyond the ends keep the inverse accurate up to them.
         self._inside = (self.positions >= -margin) & (self.positions < self.samples + margin)
 
-    @property
+    @functools.cached_property
     def density(self) -> Array:
         return np.asarray(np.gradient(self.positions, axis=1), np.float32)
 
     def forward(self, traces: Array) -> Array:
         return np.asarray(_sinc(traces, self.positions) * self._inside)
 
-    def forward_mask(self, live: Array) -> Array:
+    def forward_nearest(self, values: Array) -> Array:
+        """For masks and levels, which must not ring."""
         nearest = np.clip(np.rint(self.positions), 0, self.samples - 1).astype(np.intp)
-        return np.asarray(np.take_along_axis(live, nearest, 1) & self._inside)
+        return np.asarray(np.take_along_axis(values, nearest, 1) * self._inside)
 
     def inverse(self, traces: Array) -> Array:
         return _sinc(traces, _invert(self.positions, self.samples))

@@ -68,17 +68,17 @@ class Staged:
         data = piece.samples[self._box]
         self._scale = rms(data) / float(np.sqrt(live.mean()))
         data = (data / data.dtype.type(self._scale)).astype(np.float32, copy=False)
+        recorded = None
         if piece.offset is not None and piece.velocity is not None and method.dt:
             offset, velocity = piece.offset[self._box], piece.velocity[self._box]
             arrivals = arrival_samples(offset, velocity, method.dt, method.t0)
             if doubt := doubt_units(arrivals):
                 self.remarks.warn(doubt)
-            self._warp = Warp(arrivals, method.stretch)
-            data, live = self._warp.forward(data), self._warp.forward_mask(live)
+            self._warp, recorded = Warp(arrivals, method.stretch), Panel(data, live, self._scale)
+            data, live = self._warp.forward(data), self._warp.forward_nearest(live)
         if method.needs_gaps_filled:
             data = fill_dead_traces(data, live)
-        density = self._warp.density if self._warp else 1.0
-        self.panel = Panel(data, live, self._scale, self.remarks, density)
+        self.panel = Panel(data, live, self._scale, self.remarks, recorded, self._warp)
 
     def restore(self, signal: Array) -> Array:
         if self._warp and self.panel:

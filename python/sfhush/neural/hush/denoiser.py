@@ -71,22 +71,25 @@ class Denoiser:
         sigma = None if self.sigma is None else self.sigma / panel.scale
         if sigma == 0 or self.strength == 0:
             return panel.data
-        rows = (-1, panel.data.shape[-1])
-        found = self.measured(panel.data.reshape(rows), panel.live.reshape(rows), sigma)
-        _report(panel, found)
-        noise = found.told
+        recorded = panel.recorded or panel
+        rows = (-1, recorded.data.shape[-1])
+        found = self.measured(recorded.data.reshape(rows), recorded.live.reshape(rows), sigma)
+        panel.remarks.tell(_describe(recorded, found))
+        data, noise = found.data, found.told
+        if panel.warp:
+            data, noise = panel.warp.forward(data), noise.stretched(panel.warp)
         if panel.data.ndim == 3:
             signal = denoise_cube(
                 functools.partial(self._section, passes=max(1, self.passes // 4)),
-                found.data.reshape(panel.data.shape),
+                data.reshape(panel.data.shape),
                 NoiseModel(noise.spectrum, noise.level.reshape(panel.data.shape)),
                 shifted=self.passes > 1,
             ).reshape(rows)
         else:
-            signal = self._section(found.data, noise, self.passes)
+            signal = self._section(data, noise, self.passes)
         # The network sees too little of a trace to find all of its gain and static.
         redundancy = float(np.mean(noise.spectrum**2))
-        signal += trace_distortion(found.data - signal, signal, np.square(noise.level), redundancy)
+        signal += trace_distortion(data - signal, signal, np.square(noise.level), redundancy)
         signal = signal.reshape(panel.data.shape) * np.float32(found.scale)
         return signal if self.strength == 1 else panel.data + self.strength * (signal - panel.data)
 
@@ -128,9 +131,9 @@ def _within_band(change: Array, noise: NoiseModel) -> Array:
     return np.asarray(fft.irfft(fft.rfft(change, length) * gain, length)[:, : change.shape[-1]])
 
 
-def _report(panel: Panel, found: Measured) -> None:
+def _describe(panel: Panel, found: Measured) -> str:
     level = rms(found.noise.level) / np.sqrt(panel.live.mean())
-    panel.remarks.tell(
+    return (
         f"noise level {level * found.scale * panel.scale:.4g}, "
         f"or {100 * min(level, 1) ** 2:.3g}% of the energy; "
         f"{np.count_nonzero(found.bursts)} samples in bursts"

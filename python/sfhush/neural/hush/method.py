@@ -77,7 +77,7 @@ class Hush(Computing, Method):
                 sections = [
                     first.measured(data, live, self.sigma and self.sigma / panel.scale)
                     for panel in examples
-                    for data, live in panel.sections(most=8)
+                    for data, live in (panel.recorded or panel).sections(most=8)
                 ]
                 log.info("adapting for %d steps on %d sections", self.steps, len(sections))
                 curve = adapt.adapt(network, sections, self.steps, self.seed, backend)
