@@ -72,6 +72,10 @@ class ResNet(nn.Module):
         layers += [Residual(4 * filters, 4 * filters, 2, 3) for _ in range(blocks)]
         for width in (2 * filters, filters):
             layers += [nn.ConvTranspose2d(2 * width, width, 4, 2, 1), nn.ReLU(inplace=True)]
+        for layer in layers:
+            # With no shortcut, torch's smaller default weights let the input die out.
+            if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d):
+                nn.init.kaiming_normal_(layer.weight)
         self.layers = nn.Sequential(*layers, *_same(filters, 1, 7))
 
     def forward(self, inputs: Tensor) -> Tensor:
