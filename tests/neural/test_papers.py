@@ -187,3 +187,12 @@ def test_killed_training_resumes():
     run(["sfhushgantrain", *words, "save=whole"], source)
     assert Path("resumed").read_bytes() == Path("whole").read_bytes()
     assert not Path("resumed.checkpoint").exists()
+
+
+@pytest.mark.parametrize("arch", ["improved", "original"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_cyclegan_follows_its_input_and_keeps_polarity(arch, seed):
+    clean = events(64, 64)
+    sizes = {"niter": 50, "filters": 8, "batch": 4, "lr": 1e-3, "threads": 1}
+    sfhush.train_gan(noisy(clean), clean, arch=arch, identity=0, seed=seed, save="m", **sizes)
+    assert np.corrcoef(clean.ravel(), sfhush.gan(noisy(clean), model="m").ravel())[0, 1] > 0.5

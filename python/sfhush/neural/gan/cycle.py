@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from sfhush.neural.gan.method import GanTraining
 
 _AVERAGE = 0.995
+_ANCHOR_STEPS = 40
 
 
 class History(nn.Module):
@@ -102,6 +103,9 @@ def train(
         fake = [make(side, real[1 - side]) for side in (0, 1)]
         terms = [judge(side, fake[side], True) for side in (0, 1)]
         terms += [plan.cycle * _l1(make(side, fake[1 - side]), real[side]) for side in (0, 1)]
+        if step < _ANCHOR_STEPS:
+            # Two generators that both reverse polarity would satisfy every other loss.
+            terms += [plan.cycle * _l1(fake[side], real[1 - side]) for side in (0, 1)]
         if plan.identity:
             terms += [plan.identity * _l1(make(0, real[0]), real[0])]
         trainer.descend(torch.stack(terms).sum(), optimizers[0])
