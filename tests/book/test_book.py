@@ -14,7 +14,7 @@ PAPERS = {
     "zhou": (13, 10, 6),
     "gao": (10, 8, 1),
     "sun": (11, 9, 2),
-    "compare": (6, 6, 1),
+    "compare": (7, 6, 1),
 }
 DATA = f"data={SHARED}/data" if SHARED.is_dir() else "download=n"
 

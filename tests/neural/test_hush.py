@@ -114,3 +114,11 @@ def test_adaptation_does_not_learn_erratic_noise(clean):
     plain, adapted = (snr(clean, sfhush.denoise(data, adapt=n, passes=1)) for n in (0, 40))
     assert plain > snr(clean, data) + 9
     assert adapted > plain - 0.1
+
+
+def test_a_small_section_is_not_learned_by_heart(clean):
+    piece = clean[:40, :100]
+    data = run("sfhushnoise kind=band", piece).data
+    adapted = run("sfhush save=m curve=c.rsf", data).data
+    assert snr(piece, adapted) > snr(piece, sfhush.denoise(data, adapt=0)) - 0.1
+    np.testing.assert_array_equal(run("sfhush model=m", data).data, adapted)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from sfhush.formats.assignments import parse_assignments
 
+_DIGITS = {"ratio": 2, "seconds(": 1, "ssim(": 3, "leakage(": 3}  # by what a formula holds
+
 
 @dataclass(frozen=True)
 class Number:
@@ -61,13 +63,7 @@ def cell_text(cell: Cell) -> str:
     if not isinstance(cell, Number):
         return cell if isinstance(cell, str) else f"{cell:g}"
     value = cell.read()
-    digits = (
-        1
-        if cell.formula.startswith("seconds")
-        else 3
-        if cell.formula.startswith(("ssim", "leak"))
-        else 2
-    )
+    digits = next((n for key, n in _DIGITS.items() if key in cell.formula), 2)
     return "not run" if math.isnan(value) else f"{value:.{digits}f}"
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sfhush.neural.weights import SavedModel
 
 SHIPPED = Path(__file__).with_name("weights.safetensors")
-_STEPS = 120
+_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_PER_STEP = 120, 16, 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,9 @@ class Hush(Computing, Method):
     has_losses = True
 
     adapt: int | None = param(
-        None, f"steps of adaptation to the data; {_STEPS} by default, or 0 with model=", low=0
+        None,
+        f"steps of adaptation; by default up to {_MOST_STEPS} by size, or 0 with model=",
+        low=0,
     )
     sigma: float | None = param(
         None, "RMS of the noise, in the data's units; measured by default", low=0
@@ -54,12 +56,13 @@ class Hush(Computing, Method):
         return 6, 8
 
     @property
-    def steps(self) -> int:
-        return self.adapt if self.adapt is not None else 0 if self.model else _STEPS
-
-    @property
     def learns(self) -> bool:
-        return self.steps > 0 and self.sigma != 0
+        return (self.model is None if self.adapt is None else self.adapt > 0) and self.sigma != 0
+
+    def _steps(self, samples: int) -> int:
+        """With too few samples for its steps, the network would learn their noise by heart."""
+        steps = min(_MOST_STEPS, samples // _SAMPLES_PER_STEP)
+        return self.adapt or (steps if steps >= _FEWEST_STEPS else 0)
 
     def fit(self, examples: Sequence[Panel]) -> Fitted:
         from sfhush.neural.hush import adapt, denoiser
@@ -79,8 +82,9 @@ class Hush(Computing, Method):
                     for panel in examples
                     for data, live in (panel.recorded or panel).sections(most=8)
                 ]
-                log.info("adapting for %d steps on %d sections", self.steps, len(sections))
-                curve = adapt.adapt(network, sections, self.steps, self.seed, backend)
+                steps = self._steps(sum(int((s.noise.level > 0).sum()) for s in sections))
+                log.info("adapting for %d steps on %d sections", steps, len(sections))
+                curve = adapt.adapt(network, sections, steps, self.seed, backend)
                 saved = SavedModel(
                     "sfhush", saved.settings | {"adapted": True}, network.cpu().state_dict()
                 )
