@@ -17,5 +17,6 @@ def counting(unit: str, total: int | None) -> Iterator[Callable[[int], object]]:
         return
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # its thread would keep the workers from being processes
     with tqdm(total=total, unit=f" {unit}", delay=1, leave=False, dynamic_ncols=True) as bar:
         yield bar.update

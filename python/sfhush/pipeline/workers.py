@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 from sfhush.arrays import Array
+from sfhush.pipeline.forks import Forks, can_fork
 from sfhush.pipeline.method import Remarks
 from sfhush.pipeline.piece import Job, Piece
 
@@ -34,7 +35,10 @@ def run_job(job: Job, tiles: Iterable[T]) -> Iterator[tuple[T, Outcome]]:
         if workers == 1:
             yield from ((tile, job(tile.piece)) for tile in tiles)
             return
-        # Threads suffice, since numpy and torch release the interpreter while they compute.
+        if can_fork():
+            with contextlib.closing(Forks(job, workers)) as forks:
+                yield from _in_order(tiles, forks.submit, forks.result, forks.room)
+            return
         pool = ThreadPoolExecutor(workers)
         try:
             yield from _in_order(
