@@ -14,8 +14,7 @@ from sfhush.settings import Parameter
 ROOT = Path(__file__).resolve().parents[1]
 
 _STUB = '''#!/usr/bin/env python3
-"""{text}
-"""
+"""{text}"""
 
 from sfhush.cli.main import main
 
@@ -58,6 +57,7 @@ def stub(program: Program) -> str:
     )
     lines = "\n".join([*streams, *map(_stub_line, program.parameters())])
     text = _scraped(f"{program.description}\n\n{program.comments}".strip())
+    text += "\n" * ("\n" in text)  # as ruff would have it
     return _STUB.format(text=text, lines=lines, name=program.name)
 
 

@@ -1,6 +1,5 @@
 #!/usr/bin/env python3
-"""Add Gaussian noise at an exact signal-to-noise ratio.
-"""
+"""Add Gaussian noise at an exact signal-to-noise ratio."""
 
 from sfhush.cli.main import main
 
