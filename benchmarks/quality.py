@@ -1,6 +1,6 @@
 """Figures of quality that need several seeds, or a peer that the book does not have."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def cubes(bench: Bench) -> Iterator[Row]:
 
 
 def leakage(bench: Bench) -> Iterator[Row]:
-    """On data with their own noise. sfhushfx is damped until it removes the same energy."""
+    """On data with their own noise. The milder method is turned up to remove the same energy."""
     for name in ("image", "alaska", "shot"):
         if not (path := bench.public(name)):
             continue
@@ -45,8 +45,7 @@ def leakage(bench: Bench) -> Iterator[Row]:
             data = np.fromfile(path, "<f4").reshape(-1, _RAW_SAMPLES[name])
         else:
             data = sfhush.read(path)
-        ours = sfhush.denoise(data)
-        theirs = _fx_removing(data, _removed(data, ours))
+        ours, theirs = _equally_strong(data)
         low, high = sfhush.leakage(data, ours), sfhush.leakage(data, theirs)
         yield (
             f"Leakage of `sfhush` on `{path.name}`",
@@ -61,16 +60,27 @@ def _removed(data: np.ndarray, result: np.ndarray) -> float:
     return float(np.sum((data - result).astype(float) ** 2) / np.sum(data.astype(float) ** 2))
 
 
-def _fx_removing(data: np.ndarray, share: float) -> np.ndarray:
-    """The nearest over its damping, with ever longer filters until that is mild enough."""
-    for length in (4, 6, 8, 12, 16):
-        low, high = -6.0, 2.0
-        for _ in range(12):
-            middle = (low + high) / 2
-            result = sfhush.fx(data, lenf=length, eps=10**middle)
-            low, high = (middle, high) if _removed(data, result) < share else (low, middle)
-        if _removed(data, result) < 1.02 * share:
-            break
+def _equally_strong(data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    ours, theirs = sfhush.denoise(data, save="model"), sfhush.fx(data)
+    if _removed(data, ours) > _removed(data, theirs):
+        return ours, _matching(data, ours, lambda eps: sfhush.fx(data, eps=eps))
+
+    def told(share: float) -> np.ndarray:
+        return sfhush.denoise(data, model="model", sigma=share * float(data.std()))
+
+    return _matching(data, theirs, told), theirs
+
+
+def _matching(
+    data: np.ndarray, rival: np.ndarray, denoise: Callable[[float], np.ndarray]
+) -> np.ndarray:
+    low, high = 0.01, 10.0
+    for _ in range(10):
+        middle = (low * high) ** 0.5
+        result = denoise(middle)
+        low, high = (
+            (middle, high) if _removed(data, result) < _removed(data, rival) else (low, middle)
+        )
     return result
 
 

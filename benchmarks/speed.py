@@ -1,5 +1,7 @@
 """Programs beside their peers, end to end. A missing peer is replaced by a stated baseline."""
 
+import contextlib
+import io
 import shutil
 import sys
 from collections.abc import Iterator
@@ -91,6 +93,7 @@ def mssa(bench: Bench) -> Iterator[Row]:
     if not installed("pydrr"):
         yield timed(what, ours, "pydrr, taken as", _PYDRR_SECONDS)
         return
+    vars(np).setdefault("complex_", np.complex128)  # pydrr predates numpy 2
     from pydrr import drr3d_win
 
     results = []
@@ -99,6 +102,7 @@ def mssa(bench: Bench) -> Iterator[Row]:
         cube = noisy.T[..., None].astype(float)
         results.append(drr3d_win(cube, 0, 124, 0.004, 3, 3, 0, 64, 32, 1, 0.5, 0.5, 0.5))
 
-    time = seconds(theirs, 1)
+    with contextlib.redirect_stdout(io.StringIO()):
+        time = seconds(theirs, 1)
     reached = sfhush.snr(clean, np.squeeze(results[0]).T)
     yield timed(what, ours, f"pydrr at rank 3, {reached:.1f} dB", time)
