@@ -122,3 +122,14 @@ def test_a_small_section_is_not_learned_by_heart(clean):
     adapted = run("sfhush save=m curve=c.rsf", data).data
     assert snr(piece, adapted) > snr(piece, sfhush.denoise(data, adapt=0)) - 0.1
     np.testing.assert_array_equal(run("sfhush model=m", data).data, adapted)
+
+
+def test_a_first_arrival_survives_noisy_traces_with_silence_above_it():
+    rng = np.random.default_rng(0)
+    phase = (0.35 * (np.arange(400) - 30 - 3.6 * np.arange(96)[:, None])) ** 2
+    arrival = 5 * (1 - 2 * phase) * np.exp(-phase)
+    level = 0.01 + 0.5 * (rng.random((96, 1)) < 0.3)
+    result = sfhush.denoise(arrival + level * rng.standard_normal(arrival.shape), adapt=0)
+    assert snr(arrival, result) > 20
+    kept = np.sum(result * arrival, 1) / np.sum(arrival**2, 1)
+    assert kept[1:-1].min() > 0.8  # an end trace has neighbours on one side only

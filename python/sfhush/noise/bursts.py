@@ -58,3 +58,14 @@ def fine_bursts(left: Array, signal: Array, variance: Array, live: Mask) -> Arra
         total = running_mean(np.square(left + signal), 2)
         found &= total > 2 * _neighbours(_widen(total, 3), live)
     return _widen(energy * found, 1) if found.any() else np.zeros_like(energy)
+
+
+def weak_bursts(left: Array, variance: Array) -> Array:
+    """The energy of what a good filter has `left`, where that is well above the noise."""
+    energy = running_mean(np.square(left), 8)
+    return np.asarray(energy * (energy > 2 * variance))
+
+
+def hidden_energy(data: Array, live: Mask) -> Array:
+    """How strong the data under a burst would be, going by the traces beside it."""
+    return np.minimum(_neighbours(_widen(running_mean(np.square(data), 2), 2), live), 100)

@@ -11,8 +11,8 @@ import torch
 
 from sfhush.arrays import Array, round_up
 from sfhush.neural.device import Backend, to_array
-from sfhush.neural.hush.denoiser import Measured
 from sfhush.neural.hush.features import prepare
+from sfhush.neural.hush.measured import Measured
 from sfhush.neural.hush.network import MULTIPLE, HushNet
 from sfhush.neural.optimizers import Adam
 from sfhush.neural.patches import Patches

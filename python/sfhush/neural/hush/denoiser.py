@@ -1,7 +1,7 @@
-"""Measuring a panel's noise and running the network on it."""
+"""Running the network on a panel."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
@@ -9,55 +9,15 @@ from scipy import fft
 from sfhush.arrays import Array, Mask, rms
 from sfhush.neural.hush.cubes import denoise_cube
 from sfhush.neural.hush.features import prepare
+from sfhush.neural.hush.measured import Measured, measure
 from sfhush.neural.hush.network import MULTIPLE
 from sfhush.neural.inference import Runner, Tiling, in_tiles
-from sfhush.noise.bursts import gross_bursts, running_mean
-from sfhush.noise.measure import measure_noise
 from sfhush.noise.model import NoiseModel
 from sfhush.noise.traces import trace_distortion
 from sfhush.pipeline.method import Panel
 
 TILING = Tiling(1536, 1408, MULTIPLE, "constant")
-_BURST_MARGIN = 9  # a burst is told as this much stronger, so that nothing of it is kept
-_MANY_BURSTS = 0.003  # of the samples
 _QUIET = 0.002  # of the noise's mean power
-
-
-@dataclass(frozen=True)
-class Measured:
-    """A section without its gross bursts, at unit RMS again; times `scale` it is the panel."""
-
-    data: Array
-    noise: NoiseModel
-    bursts: Array
-    scale: float
-
-    @property
-    def told(self) -> NoiseModel:
-        if not self.bursts.any():
-            return self.noise
-        level = np.sqrt(np.square(self.noise.level) + _BURST_MARGIN * self.bursts)
-        return NoiseModel(self.noise.spectrum, level)
-
-
-def measure(data: Array, live: Mask, sigma: float | None) -> Measured:
-    """`sigma` replaces the overall level; the colour and the variations are still measured."""
-    gross, scale = gross_bursts(data, live) & live, 1.0
-    usable = live & ~gross
-    if gross.any() and (data * usable).any():
-        scale = rms(data[usable])
-        data = data * usable / np.float32(scale)
-    else:
-        gross, usable = np.zeros_like(live), live
-    noise, bursts = measure_noise(data, usable, live)
-    if sigma is not None:
-        factor = np.clip(sigma / scale / rms(noise.level[live]), 1e-12, 1e12)
-        noise = NoiseModel(
-            noise.spectrum, np.clip(noise.level * np.float32(factor), 1e-6, 1e6) * live
-        )
-    if gross.any():
-        bursts[gross] = 100 * (1 + np.square(noise.level[gross]))
-    return Measured(data, noise, bursts, scale)
 
 
 @dataclass(frozen=True)
@@ -94,14 +54,7 @@ class Denoiser:
         return signal if self.strength == 1 else panel.data + self.strength * (signal - panel.data)
 
     def measured(self, data: Array, live: Mask, sigma: float | None) -> Measured:
-        """Where bursts abound, what a first pass removes shows their weak ends and lesser kin."""
-        found = measure(data, live, sigma)
-        if np.count_nonzero(found.bursts) < _MANY_BURSTS * np.count_nonzero(live):
-            return found
-        left = (found.data - self._section(found.data, found.told, 1)) * live
-        energy = running_mean(np.square(left), 8)
-        weak = energy * (energy > 2 * np.square(found.noise.level)) * live
-        return replace(found, bursts=np.maximum(found.bursts, weak / 3))
+        return measure(data, live, sigma, functools.partial(self._section, passes=1))
 
     def _section(self, data: Array, noise: NoiseModel, passes: int) -> Array:
         """The mean over mirrored and negated copies, which the network does not treat alike."""
