@@ -63,3 +63,11 @@ def test_steep_events_are_not_bursts():
     assert not gross_bursts(data, LIVE).any()
     data[50, 100] += 200
     assert np.flatnonzero(gross_bursts(data, LIVE).any(1)).tolist() == [50]
+
+
+@pytest.mark.parametrize("traces", [3, 6, 8, 16])
+def test_strong_events_in_a_narrow_gather_are_not_noise(traces):
+    found = measured(noisy(FLAT[:traces], 0.05), LIVE[:traces])
+    assert 0.03 < found.level.mean() < 0.06
+    assert found.level.max() < 0.08
+    assert measured(noisy(np.zeros((traces, 512))), LIVE[:traces]).level.mean() > 0.85

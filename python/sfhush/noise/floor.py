@@ -19,6 +19,8 @@ _VETO = 2.8  # cells this far above the floor are events
 # What the quantile and the veto make of pure noise of unit power; a test checks both.
 _QUANTILE_BIAS, _VETO_BIAS = 0.69, 0.965
 _SCATTER = 0.25  # the share of a window's signal that may have spread over all wavenumbers
+_NARROW = 32  # traces
+_CHANCE = 1.5  # a bound may come out this much too low
 _STIFFNESS = 0.12  # changes of variance below this are put down to chance
 
 
@@ -46,12 +48,27 @@ class Spectra:
         self.power = squared(self.values)
         self.power *= 1 / (full * self.cover[:, None] + np.float32(1e-6))
         self.blurred = blur(self.power)
+        self._bound = self._bent_power(data, live) if 3 <= len(data) < _NARROW else np.inf
+
+    def _bent_power(self, data: Array, live: Mask) -> Array:
+        """Over few traces, events leak into every wavenumber and lift the floor.
+
+        The second difference across traces holds all of the noise, and so bounds it.
+        """
+        bent, known = np.zeros_like(data), np.zeros_like(live)
+        known[1:-1] = live[:-2] & live[1:-1] & live[2:]
+        bent[1:-1] = np.diff(data, 2, axis=0) * known[1:-1]
+        power = squared(self.transform.forward(bent)).mean(1).sum(0) / 6
+        power = along(averaging(power.shape[-1], (1, 2, 2, 2, 1), False), power, -1)
+        count = self.transform.power_of(known)[:, 0].sum(0)
+        return np.where(count > 4, _CHANCE * power / (count + TINY), np.inf)
 
     @functools.cached_property
     def rough(self) -> Array:
         """The floor of each window and frequency alone: noisy, and high where events crowd."""
         low = low_floor(self.blurred)
-        return along(averaging(low.shape[-1], (1, 2, 1), False), low, -1) + TINY
+        low = along(averaging(low.shape[-1], (1, 2, 1), False), low, -1)
+        return np.asarray(np.minimum(low, self._bound) + TINY)
 
     def rough_floor(self) -> Floor:
         usable = self.cover[..., 0] > 0.3 * self.cover.max()
@@ -76,7 +93,7 @@ class Spectra:
         trust = self.cover * count / weight.shape[1]
         # The two end frequencies are real numbers, which the veto treats differently.
         mean[..., [0, -1]] *= 1.12
-        return self._fit(mean, trust, guess, rounds=3)
+        return self._fit(np.minimum(mean, self._bound), trust, guess, rounds=3)
 
     def _fit(self, power: Array, trust: Array, floor: Floor, rounds: int) -> Floor:
         """A spectrum times a smooth variance, fitted to the floors of the windows.
