@@ -1,5 +1,6 @@
 """The array types and small numeric helpers that every layer shares."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]
+Matrix = Any  # dense or sparse, so only for `@` with one or two axes, `.T` and `.sum`
+
+_LONGEST_DENSE = 4096  # dense is faster, but grows with the square of the length
 
 
 def rms(data: Array) -> float:
@@ -23,9 +27,23 @@ def round_up(value: int, multiple: int) -> int:
     return -(-value // multiple) * multiple
 
 
-def triangle_weights(size: int, spacing: int) -> Array:
+@functools.lru_cache(maxsize=64)
+def triangle_weights(size: int, spacing: int) -> Matrix:
     """Overlapping triangles (knots, size) that sum to one at each of `size` points."""
-    knots = np.linspace(0, size - 1, max(2, round(size / spacing) + 1))
-    step = max(knots[1], 1)
-    weights = np.maximum(0, 1 - abs(np.arange(size) - knots[:, None]) / step)
-    return np.asarray(weights / weights.sum(0), np.float32)
+    knots = max(2, round(size / spacing) + 1)
+    place = np.linspace(0, knots - 1, size)
+    lower = np.minimum(place.astype(int), knots - 2)
+    return shared_between(knots, lower, place - lower)
+
+
+def shared_between(rows: int, lower: Array, share: Array) -> Matrix:
+    """Column k gives `share[k]` to row `lower[k] + 1`, and the rest of one to row `lower[k]`."""
+    places = np.concatenate([lower, lower + 1]), np.tile(np.arange(len(lower)), 2)
+    values = np.concatenate([1 - share, share]).astype(np.float32)
+    if len(lower) > _LONGEST_DENSE:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, places), (rows, len(lower)))
+    matrix = np.zeros((rows, len(lower)), np.float32)
+    matrix[places] = values
+    return matrix

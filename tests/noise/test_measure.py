@@ -1,11 +1,16 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
+import sfhush
 from helpers import events, noisy
+from sfhush.arrays import triangle_weights
 from sfhush.noise.bursts import gross_bursts
 from sfhush.noise.floor import Spectra
 from sfhush.noise.measure import measure_noise
 from sfhush.noise.model import NoiseModel
+from sfhush.pipeline.windows import window_shares
 
 SHAPE = (160, 512)
 LIVE = np.ones(SHAPE, bool)
@@ -71,3 +76,28 @@ def test_strong_events_in_a_narrow_gather_are_not_noise(traces):
     assert 0.03 < found.level.mean() < 0.06
     assert found.level.max() < 0.08
     assert measured(noisy(np.zeros((traces, 512))), LIVE[:traces]).level.mean() > 0.85
+
+
+@pytest.mark.parametrize("method", [sfhush.mssa, sfhush.wavelet, sfhush.denoise])
+def test_long_traces_need_memory_in_proportion(method):
+    peaks, settings = [], {"adapt": 0} if method is sfhush.denoise else {}
+    method(noisy(np.zeros((8, 5000))), **settings)  # imports
+    for samples in (6000, 24000):
+        data = noisy(np.zeros((8, samples)))
+        tracemalloc.start()
+        assert method(data, **settings).std() < 0.3
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 5 * peaks[0]
+
+
+@pytest.mark.parametrize("size", [2, 7, 100, 5000])
+def test_triangles_and_window_shares_match_their_definitions(size):
+    points = np.arange(size)
+    knots = np.linspace(0, size - 1, max(2, round(size / 50) + 1))
+    triangles = np.maximum(0, 1 - abs(points - knots[:, None]) / knots[1])
+    distance = (points + 0.5) / 32 - np.arange(-(-size // 32) + 1)[:, None]
+    tapers = np.cos(np.pi * distance / 2) ** 2 * (abs(distance) < 1)
+    values = np.random.default_rng(0).random((size, 3))
+    assert triangle_weights(size, 50) @ values == pytest.approx(triangles @ values, rel=1e-5)
+    assert window_shares(size, 32) @ values == pytest.approx(tapers @ values, rel=1e-5)

@@ -8,6 +8,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.noise.measure import panel_noise
+from sfhush.noise.shrink import along
 from sfhush.pipeline.method import Method, Panel
 from sfhush.pipeline.windows import LocalFourier, window_shares
 from sfhush.settings import param
@@ -44,7 +45,7 @@ class SliceMethod(Method):
         noise = panel_noise(panel)
         windows = self.time_windows(panel.data)
         level = np.where(noise.level, noise.level, np.median(noise.level[noise.level > 0]))
-        variance = np.square(level) @ window_shares(samples, windows.hops[0]).T
+        variance = along(window_shares(samples, windows.hops[0]), np.square(level), -1)
         power = variance[..., None] * noise.power(windows.time_size)
         return np.asarray(power.reshape(*panel.data.shape[:-1], -1))
 

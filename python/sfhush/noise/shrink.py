@@ -19,7 +19,7 @@ def squared(spectra: Array) -> Array:
 def along(matrix: Array, values: Array, axis: int) -> Array:
     """The matrix applied along one axis."""
     shape = list(values.shape)
-    length, shape[axis] = shape[axis], len(matrix)
+    length, shape[axis] = shape[axis], matrix.shape[0]
     if axis in (-1, values.ndim - 1):
         return np.asarray(values.reshape(-1, length) @ matrix.T).reshape(shape)
     trailing = int(np.prod(values.shape[axis:][1:]))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Matrix, shared_between
 
 
 def sine_taper(size: int) -> Array:
@@ -68,15 +68,15 @@ class LocalFourier:
         """The power that white noise of this variance has in each window, shaped to broadcast."""
         total = variance.astype(np.float32, copy=False)
         for length, hop in zip(self.lengths, self.hops, strict=True):
-            total = np.tensordot(total, window_shares(length, hop), axes=(0, 1))
+            total = total.reshape(length, -1).T @ window_shares(length, hop).T
         return total.reshape([n for count in self.counts for n in (count, 1)])
 
 
 @functools.lru_cache(maxsize=32)
-def window_shares(length: int, hop: int) -> Array:
+def window_shares(length: int, hop: int) -> Matrix:
     """(windows, samples): each window's squared taper. Every column sums to one."""
-    distance = np.arange(length) + 0.5 - hop * np.arange(-(-length // hop) + 1)[:, None]
-    return np.asarray(np.cos(np.pi * distance / (2 * hop)) ** 2 * (abs(distance) < hop), np.float32)
+    lower, within = np.divmod(np.arange(length), hop)
+    return shared_between(lower[-1] + 2, lower, np.sin(np.pi * (within + 0.5) / (2 * hop)) ** 2)
 
 
 # Up to this size, one matrix product beats a batch of numpy's FFTs.

@@ -45,12 +45,12 @@ class HushNet(nn.Module):
     def forward(self, channels: Tensor, colour: Tensor) -> Tensor:
         """(batch, traces, samples) to add to the base estimate."""
         shifts = self.colour(colour)[..., None, None].split(WIDTHS, dim=1)
-        blocks = _unshuffle(channels.to(shifts[0].dtype))
+        blocks = functional.pixel_unshuffle(channels.to(shifts[0].dtype), 2)
         top = self.encode_top(self.stem(blocks).add_(shifts[0]))
         middle = self.encode_middle(self.down_top(top).add_(shifts[1]))
         bottom = self.bottom(self.down_middle(middle).add_(shifts[2]))
-        middle = self.decode_middle(unfold(self.up_bottom(bottom)) + middle)
-        top = self.decode_top(unfold(self.up_middle(middle)) + top)
+        middle = self.decode_middle(unfold(self.up_bottom(bottom)).add_(middle))
+        top = self.decode_top(unfold(self.up_middle(middle)).add_(top))
         change, gate = self.head(top).float().split(4, dim=1)
         # The gate hands back what the spectral estimate left out, sample by sample.
         return functional.pixel_shuffle(change + gate * blocks[:, :4], 2)[:, 0]
@@ -58,10 +58,3 @@ class HushNet(nn.Module):
 
 def trained_network(saved: SavedModel) -> HushNet:
     return saved.filled(HushNet())
-
-
-def _unshuffle(x: Tensor) -> Tensor:
-    """Pixel unshuffle straight into the channels-last layout."""
-    batch, channels, height, width = x.shape
-    blocks = x.reshape(batch, channels, height // 2, 2, width // 2, 2).permute(0, 2, 4, 1, 3, 5)
-    return blocks.reshape(batch, height // 2, width // 2, -1).permute(0, 3, 1, 2)
