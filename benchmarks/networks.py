@@ -47,17 +47,17 @@ def search(bench: Bench) -> Iterator[Row]:
     ours = seconds(lambda: nearest_blocks(few))
     columns, sums = np.ascontiguousarray(few.T), few.sum(1)
 
-    def brute(row: np.ndarray) -> int:
-        return int((abs(columns - row[:, None]).sum(0) / (sums + row.sum())).argmin())
+    def brute(k: int) -> float:
+        total = sums + sums[k]
+        total[k] = 0  # a block is no match for itself
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(total, abs(columns - few[k, :, None]).sum(0) / total, np.inf).min()
 
-    rows = few[::100]
-    assert np.allclose(
-        distance(rows, few[[brute(row) for row in rows]]),
-        distance(rows, few[nearest_blocks(few)[::100]]),
-    )
-    slow = seconds(lambda: [brute(row) for row in rows], 1) * len(few) / len(rows)
+    some = range(0, len(few), 100)
+    assert np.allclose([brute(k) for k in some], distance(few, few[nearest_blocks(few)])[some])
+    slow = seconds(lambda: [brute(k) for k in some], 1) * len(few) / len(some)
     yield timed("Search of `sfhushsim`, section", ours, "brute force, from 1% of the blocks", slow)
-    large = seconds(lambda: nearest_blocks(many), 1)
+    large = seconds(lambda: nearest_blocks(many))
     yield timed("The same at ten times the size", large, "the section", ours)
 
 

@@ -62,11 +62,12 @@ def _as_ibm(path: str) -> None:
 
 
 def workers(bench: Bench) -> Iterator[Row]:
-    """The slow methods get fewer gathers."""
-    for method, gathers in {"fx": 100, "mssa": 10, "wavelet": 30, "emd": 10, "ddtf": 6}.items():
-        shell(f"sfhushwindow n=0,0,{gathers} < {bench.survey} > part.rsf")
-        one, two = (seconds(f"sfhush{method} workers={n} < part.rsf > out.rsf", 2) for n in (1, 2))
-        yield timed(f"`sfhush{method} workers=2`, {gathers} gathers", two, "`workers=1`", one)
+    for method, repeats in {"fx": 5, "mssa": 1, "wavelet": 1, "emd": 1, "ddtf": 1}.items():
+        one, two = (
+            seconds(f"sfhush{method} workers={n} < {bench.survey} > out.rsf", repeats)
+            for n in (1, 2)
+        )
+        yield timed(f"`sfhush{method} workers=2`, survey", two, "`workers=1`", one)
 
 
 def section(bench: Bench) -> Iterator[Row]:
@@ -79,11 +80,13 @@ def section(bench: Bench) -> Iterator[Row]:
 
 
 def start(bench: Bench) -> Iterator[Row]:
-    shell("sfhushsynth kind=layers n1=32 n2=16 > tiny.rsf")
+    shell("sfhushsynth kind=layers n1=8 n2=8 > tiny.rsf")
     methods = ("fx", "mssa", "ddtf", "wavelet", "emd")
     slowest = max(seconds(f"sfhush{name} < tiny.rsf > out.rsf", 5) for name in methods)
     torch = seconds(f"{sys.executable} -c 'import torch'")
-    yield timed("Slowest baseline on a tiny file", slowest, "`import torch`", torch)
+    yield timed(
+        "Start-up of the slowest baseline, on 8 by 8 samples", slowest, "`import torch`", torch
+    )
 
 
 def mssa(bench: Bench) -> Iterator[Row]:
@@ -93,16 +96,15 @@ def mssa(bench: Bench) -> Iterator[Row]:
     if not installed("pydrr"):
         yield timed(what, ours, "pydrr, taken as", _PYDRR_SECONDS)
         return
-    vars(np).setdefault("complex_", np.complex128)  # pydrr predates numpy 2
+    vars(np).update(complex_=np.complex128, mat=np.asmatrix)  # pydrr predates numpy 2
     from pydrr import drr3d_win
 
-    results = []
-
-    def theirs() -> None:
+    def theirs(rank: int) -> np.ndarray:
         cube = noisy.T[..., None].astype(float)
-        results.append(drr3d_win(cube, 0, 124, 0.004, 3, 3, 0, 64, 32, 1, 0.5, 0.5, 0.5))
+        with contextlib.redirect_stdout(io.StringIO()):
+            result = drr3d_win(cube, 0, 124, 0.004, rank, 3, 0, 64, 32, 1, 0.5, 0.5, 0.5)
+        return np.squeeze(result).T
 
-    with contextlib.redirect_stdout(io.StringIO()):
-        time = seconds(theirs, 1)
-    reached = sfhush.snr(clean, np.squeeze(results[0]).T)
-    yield timed(what, ours, f"pydrr at rank 3, {reached:.1f} dB", time)
+    reached, rank = max((sfhush.snr(clean, theirs(rank)), rank) for rank in (1, 2, 3, 4))
+    peer = f"pydrr at its best rank, {rank}: {reached:.1f} dB"
+    yield timed(what, ours, peer, seconds(lambda: theirs(rank), 1))

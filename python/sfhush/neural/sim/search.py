@@ -22,17 +22,29 @@ def distance(one: Array, other: Array) -> Array:
 def nearest_blocks(blocks: Array) -> Array:
     """The index of each row's match. A row with no defined distance matches itself."""
     blocks = blocks.astype(np.float64)
-    distinct, first, inverse, copies = np.unique(blocks, True, True, True, axis=0)
-    sums = distinct.sum(1)
-    order = np.argsort(sums)  # neighbours in this order then look in the same place
-    search = _Search(distinct[order])
+    order = _by_sum(blocks)  # neighbours in this order then look in the same place
+    blocks = blocks[order]
+    is_new = np.concatenate([[True], (blocks[1:] != blocks[:-1]).any(1)])
+    first = np.flatnonzero(is_new)
+    search = _Search(blocks[first])
     # A block that occurs twice is at distance zero from its copy, which has the same values.
-    search.least[(copies[order] > 1) & (sums[order] != 0)] = 0
+    search.least[(np.diff(first, append=len(blocks)) > 1) & (search.sums != 0)] = 0
     search.try_negative_denominators()
     search.try_positive_denominators()
-    match = np.empty(len(distinct), int)
-    match[order] = first[order[search.match]]
-    return np.asarray(match[inverse.ravel()])
+    match = np.empty(len(blocks), int)
+    match[order] = order[first[search.match]][np.cumsum(is_new) - 1]
+    return match
+
+
+def _by_sum(blocks: Array) -> Array:
+    """The order of rising sums, with equal blocks side by side."""
+    sums = blocks.sum(1)
+    order = np.argsort(sums)
+    same = np.diff(sums[order]) == 0
+    tied = np.concatenate([[False], same]) | np.concatenate([same, [False]])
+    rows = order[tied]
+    order[tied] = rows[np.lexsort((*blocks[rows].T, sums[rows]))]
+    return order
 
 
 class _Search:
@@ -78,7 +90,7 @@ class _Search:
             for row in rows:
                 self._try(np.array([row]), np.arange(len(self.blocks))[None])
             return
-        tree, count = cKDTree(self.blocks), 8
+        tree, count = cKDTree(self.blocks, 64, compact_nodes=False, balanced_tree=False), 8
         while len(rows):
             count = min(count, len(self.blocks))
             done = []
