@@ -45,6 +45,8 @@ def denoiser(request):
     settings = {"threads": 1, **QUICK.get(request.param, {})}
     if request.param in NETWORKS:
         settings["bf16"] = False  # its rounding would hide the differences looked for here
+    if request.param in NETWORKS[1:]:
+        settings["guard"] = False  # it would put the input in place of a barely trained result
     if request.param == "sfhushgan":
         settings["model"] = request.getfixturevalue("gan_model")
     return Denoiser(request.param, settings)

@@ -56,7 +56,7 @@ def test_dip_stops_near_its_best_iterate(kind, monkeypatch):
             yield result, loss
 
     monkeypatch.setattr(fit, "iterates", watched)
-    found = snr(CLEAN, sfhush.dip(data, threads=1))
+    found = snr(CLEAN, sfhush.dip(data, threads=1, guard=False))
     assert found > max(scores) - 0.7
     assert found > 7
     assert scores[-1] < max(scores) - 0.3
@@ -85,7 +85,8 @@ def test_weights_are_really_tied():
     ],
 )
 def test_patch_methods_denoise(method, settings):
-    assert snr(CLEAN, getattr(sfhush, method)(noisy(CLEAN), lr=3e-3, threads=1, **settings)) > 7
+    result = getattr(sfhush, method)(noisy(CLEAN), lr=3e-3, threads=1, guard=False, **settings)
+    assert snr(CLEAN, result) > 7
 
 
 def test_the_sim_network_has_no_skips():
@@ -154,7 +155,7 @@ def test_cyclegan_learns_without_pairs_or_clean_data():
         noisy(clean[0]),
     ).out
     Path("m").write_bytes(model)
-    assert snr(clean[1], run("sfhushgan model=m", noisy(clean[1], seed=1)).data) > 5
+    assert snr(clean[1], run("sfhushgan model=m guard=n", noisy(clean[1], seed=1)).data) > 5
     assert from_rsf(Path("c.rsf")).shape == (2, 300)
 
 
@@ -162,7 +163,9 @@ def test_cyclegan_learns_without_pairs_or_clean_data():
 def test_a_cyclegan_model_leaves_no_seams(arch):
     sfhush.train_gan(noisy(CLEAN), CLEAN, arch=arch, niter=2, filters=4, threads=1, save="m")
     data = noisy(np.zeros((64, 64)))
-    result = sfhush.gan(np.tile(data, (1, 20)), model="m", bf16=False).reshape(64, 20, 64)
+    result = sfhush.gan(np.tile(data, (1, 20)), model="m", bf16=False, guard=False).reshape(
+        64, 20, 64
+    )
     assert snr(result[:, 2:-2], result[:, 2:3]) > 50
     assert SavedModel.read("m", "sfhushgan").settings["arch"] == arch
 
@@ -195,4 +198,5 @@ def test_cyclegan_follows_its_input_and_keeps_polarity(arch, seed):
     clean = events(64, 64)
     sizes = {"niter": 50, "filters": 8, "batch": 4, "lr": 1e-3, "threads": 1}
     sfhush.train_gan(noisy(clean), clean, arch=arch, identity=0, seed=seed, save="m", **sizes)
-    assert np.corrcoef(clean.ravel(), sfhush.gan(noisy(clean), model="m").ravel())[0, 1] > 0.5
+    result = sfhush.gan(noisy(clean), model="m", guard=False)
+    assert np.corrcoef(clean.ravel(), result.ravel())[0, 1] > 0.5

@@ -19,6 +19,7 @@ from sfhush.cli.main import main
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
+# par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.float("jitter")  # [at least 0] noise on the input, as a share of its range; by default it rises as needed
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide

@@ -22,6 +22,7 @@ from sfhush.cli.main import main
 # par.int("filters", 32)  # [at least 1 and at most 512] filters in each layer
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
+# par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.float("lr", 0.001)  # [above 0] learning rate of Adam

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
+from sfhush.neural.guard import Guarded
 from sfhush.neural.method import Learner
 from sfhush.pipeline.method import Panel
 from sfhush.settings import param
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatchLearner(Learner):
+class PatchLearner(Guarded, Learner):
     # Each method declares these three again, with its paper's defaults.
     patch: int = 0
     patches: int = 0
@@ -88,4 +89,5 @@ class PatchLearner(Learner):
         multiple = self.multiple(saved.settings)
         patch = saved.setting("patch", range(multiple, 4097, multiple))
         # An odd stride moves each patch against the pooling grid, which averages out its blocks.
-        return functools.partial(denoise, runner, Tiling(patch, patch // 4 - 1, patch))
+        tiling = Tiling(patch, patch // 4 - 1, patch)
+        return self.guarded(functools.partial(denoise, runner, tiling))

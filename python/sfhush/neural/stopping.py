@@ -5,12 +5,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from sfhush.arrays import Array, Mask, round_up
-from sfhush.noise.floor import low_floor
-from sfhush.noise.measure import background_noise
-from sfhush.noise.shrink import TINY, blur, shrink, squared, wiener
+from sfhush.arrays import Array, Mask
+from sfhush.noise.estimate import signal_estimate
 from sfhush.pipeline.method import Panel
-from sfhush.pipeline.windows import LocalFourier
 
 T = TypeVar("T")
 
@@ -31,7 +28,7 @@ class Referee(Generic[T]):
         for panel in panels:
             box = _middle(panel.live, side) if side else np.s_[:, :]
             self.inputs.append(panel.data[box])
-            self._guides.append((_flattened_estimate if panel.warp else _estimate)(panel)[box])
+            self._guides.append(signal_estimate(panel)[box])
             self._weights.append((panel.live * panel.density)[box])
         self.best: T | None = None
         self.best_step = self._least_step = 0
@@ -70,21 +67,3 @@ def _middle(live: Mask, side: int) -> tuple[slice, ...]:
     last = np.maximum(np.subtract(live.shape, side), 0)
     starts = np.clip(np.subtract((trace, times[len(times) // 2]), side // 2), 0, last)
     return tuple(slice(start, start + side) for start in starts)
-
-
-def _estimate(panel: Panel) -> Array:
-    data = panel.data * panel.live
-    noise = background_noise(data, panel.live)
-    return wiener(data, shrink(data, noise, (64, 64)), noise, (32, 32))
-
-
-def _flattened_estimate(panel: Panel) -> Array:
-    """After NMO, events suit wide windows, and stretch gives each time its own noise spectrum."""
-    data = panel.data * panel.live
-    transform = LocalFourier(data.shape, (min(384, round_up(len(data) + 1, 4)), 32))
-    spectra = transform.forward(data)
-    power = blur(squared(spectra)) + TINY
-    floor = low_floor(power)[:, None] + TINY
-    first = transform.inverse(spectra * np.maximum(0, 1 - 2 * floor / power))
-    signal = squared(transform.forward(first))
-    return transform.inverse(spectra * (signal / (signal + floor)))

@@ -40,7 +40,7 @@ def fit(panel: Panel, settings: "Dip", backend: Backend) -> Array:
         "the nearest to a Wiener estimate of the signal"
     )
     if referee.best_step > settings.maxiter - _JUDGE_EVERY:
-        panel.remarks.warn("the fit was still improving when it reached maxiter=")
+        panel.remarks.warn("the fit was still improving when it reached its limit; raise maxiter=")
     return referee.best
 
 

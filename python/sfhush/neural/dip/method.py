@@ -1,16 +1,18 @@
 """The settings of sfhushdip."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sfhush.arrays import Array
+from sfhush.neural.guard import Guarded
 from sfhush.neural.method import Computing
 from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Method, Panel
+from sfhush.pipeline.method import Fitted, Method, Panel
 from sfhush.settings import param
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dip(Computing, Method):
+class Dip(Guarded, Computing, Method):
     """Deep image prior (Liu et al., 2020): a generator fitted to each gather, and stopped early.
 
     Best on flat events, so give it NMO velocities and group= for prestack data. It takes about
@@ -35,6 +37,9 @@ class Dip(Computing, Method):
     def worker_count(self) -> int:
         """Each fit already uses every core."""
         return self.workers or 1
+
+    def fit(self, examples: Sequence[Panel]) -> Fitted:
+        return Fitted(self.guarded(self.apply))
 
     def apply(self, panel: Panel) -> Array:
         from sfhush.neural.dip.fit import fit

@@ -11,6 +11,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
+from sfhush.neural.guard import Guarded
 from sfhush.neural.method import Computing
 from sfhush.pipeline.function import as_function
 from sfhush.pipeline.method import Fitted, Method, Panel
@@ -18,7 +19,7 @@ from sfhush.settings import param, parameters
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gan(Computing, Method):
+class Gan(Guarded, Computing, Method):
     """Apply a CycleGAN (Sun et al., 2023) that sfhushgantrain has made.
 
     It suits only data and noise like those it was trained on, and may invent events that look
@@ -43,7 +44,7 @@ class Gan(Computing, Method):
         with self.backend(None):
             saved = SavedModel.read(self.model or "", "sfhushgan")
         runner = Runner(saved, trained_denoiser, self.device, self.bf16)
-        return Fitted(functools.partial(denoise, runner, Tiling(512, 384, 32)))
+        return Fitted(self.guarded(functools.partial(denoise, runner, Tiling(512, 384, 32))))
 
 
 @dataclass(frozen=True, kw_only=True)
