@@ -38,8 +38,8 @@ def _sparing_missed_events(apply: Callable[[Panel], Array], panel: Panel) -> Arr
     )
     spared = np.clip((missed / (removed + TINY) - _DOUBTFUL) / (_CERTAIN - _DOUBTFUL), 0, 1)
     if spared[panel.live].mean() > _WORTH_A_WARNING:
+        advice = "try sfhush" if panel.warp else "flatten them with NMO, or try sfhush"
         panel.remarks.warn(
-            "the network missed some events, so the data there are left as they were; "
-            "flatten them with NMO, or use sfhush"
+            f"the network missed some events, so the data there are left as they were; {advice}"
         )
     return np.asarray(result + spared * (panel.data - result), np.float32)
