@@ -20,7 +20,8 @@ QUICK = {
     "sfhushsim": {"epochs": 1, "patches": 8, "batch": 4, "filters": 4, "patch": 32},
     "sfhushddtf": {"patch": 8, "niter": 3},
 }
-NETWORKS = ("sfhush", "sfhushdip", "sfhushtae", "sfhushsim", "sfhushgan")
+GUARDED = ("sfhushdip", "sfhushtae", "sfhushsim", "sfhushgan")
+NETWORKS = ("sfhush", *GUARDED)
 
 
 @pytest.fixture(scope="session")
@@ -40,18 +41,21 @@ class Denoiser:
         return run([self.name, *own, *words.split()], data, **options)
 
 
-@pytest.fixture(params=DENOISERS)
+@pytest.fixture(params=[*DENOISERS, *(f"{name}+guard" for name in GUARDED)])
 def denoiser(request):
-    settings = {"threads": 1, **QUICK.get(request.param, {})}
-    if request.param in NETWORKS:
+    name, _, guard = request.param.partition("+")
+    settings = {"threads": 1, **QUICK.get(name, {})}
+    if name in NETWORKS:
         settings["bf16"] = False  # its rounding would hide the differences looked for here
-    if request.param in NETWORKS[1:]:
-        settings["guard"] = False  # it would put the input in place of a barely trained result
-    if request.param == "sfhushgan":
+    if name in GUARDED:
+        # Both ways, since the guard hides much of a barely trained result.
+        settings["guard"] = bool(guard)
+    if name == "sfhushgan":
         settings["model"] = request.getfixturevalue("gan_model")
-    return Denoiser(request.param, settings)
+    return Denoiser(name, settings)
 
 
+@pytest.mark.parametrize("denoiser", DENOISERS, indirect=True)  # the guard would rightly warn
 def test_program_and_function_agree_and_repeat(denoiser):
     done = denoiser(NOISY)
     assert done.err == ""

@@ -9,7 +9,7 @@ from sfhush.neural.guard import Guarded
 from sfhush.pipeline.method import Panel
 
 CLEAN = events(64, 128, dips=(0.0, 0.8, -0.8))
-NOISY = CLEAN + 0.1 * (noisy(CLEAN) - CLEAN)
+NOISY = noisy(CLEAN, 0.1)
 
 
 @pytest.mark.parametrize(
