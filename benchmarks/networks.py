@@ -8,13 +8,13 @@ from torch.utils.flop_counter import FlopCounterMode
 
 import sfhush
 from measuring import SURVEY_SAMPLES, Bench, Row, seconds, timed
-from sfhush.neural.device import Backend, cpu_has_bfloat16
 from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
 from sfhush.neural.hush.features import BANDS, CHANNELS
 from sfhush.neural.hush.network import HushNet
-from sfhush.neural.optimizers import Adam
+from sfhush.neural.runtime.device import Backend, cpu_has_bfloat16
 from sfhush.neural.sim.search import distance, nearest_blocks
-from sfhush.neural.training import Trainer
+from sfhush.neural.training.optimizers import Adam
+from sfhush.neural.training.trainer import Trainer
 
 
 def dip_step(bench: Bench) -> Iterator[Row]:

@@ -20,7 +20,7 @@ def test_generated_files_are_current():
 
 def test_every_program_has_an_entry_point():
     scripts = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]
-    assert scripts == {name: f"sfhush.cli.main:{name}" for name in NAMES}
+    assert scripts == {name: f"sfhush.programs.main:{name}" for name in NAMES}
 
 
 def test_public_functions_are_documented_and_typed():

@@ -7,32 +7,22 @@ The names below are the whole public interface; they are imported when first use
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from sfhush.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from sfhush.classical.ddtf import ddtf
-    from sfhush.classical.emd import emd
-    from sfhush.classical.fx import fx
-    from sfhush.classical.mssa import mssa
-    from sfhush.classical.wavelet import wavelet
     from sfhush.errors import HushError
     from sfhush.formats.array_source import read
-    from sfhush.neural.dip.method import dip
-    from sfhush.neural.gan.function import train_gan
-    from sfhush.neural.gan.method import gan
-    from sfhush.neural.hush.method import denoise
-    from sfhush.neural.sim.method import sim
-    from sfhush.neural.tae.method import tae
-    from sfhush.quality.functions import leakage, local_similarity, psnr, snr, ssim
+    from sfhush.functions.denoisers import ddtf, denoise, dip, emd, fx, gan, mssa, sim, tae, wavelet
+    from sfhush.functions.scores import leakage, local_similarity, psnr, snr, ssim
+    from sfhush.functions.training import train_gan
 
+_DENOISERS = ("denoise", "dip", "tae", "sim", "gan", "fx", "mssa", "ddtf", "wavelet", "emd")
 _MODULES = {
     "HushError": "errors",
     "read": "formats.array_source",
-    "denoise": "neural.hush.method",
-    "train_gan": "neural.gan.function",
-    **{name: f"neural.{name}.method" for name in ("dip", "tae", "sim", "gan")},
-    **{name: f"classical.{name}" for name in ("fx", "mssa", "ddtf", "wavelet", "emd")},
-    **dict.fromkeys(("snr", "psnr", "ssim", "leakage", "local_similarity"), "quality.functions"),
+    "train_gan": "functions.training",
+    **dict.fromkeys(_DENOISERS, "functions.denoisers"),
+    **dict.fromkeys(("snr", "psnr", "ssim", "leakage", "local_similarity"), "functions.scores"),
 }
 __all__ = [
     "HushError", "ddtf", "denoise", "dip", "emd", "fx", "gan", "leakage", "local_similarity",

@@ -6,7 +6,7 @@ from scipy.linalg import hankel
 import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.classical import ddtf, fx, mssa, sifting
-from sfhush.pipeline.windows import LocalFourier
+from sfhush.dsp.windows import LocalFourier
 
 CLEAN = events(96, 192)
 RNG = np.random.default_rng(0)

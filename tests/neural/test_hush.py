@@ -5,11 +5,11 @@ import pytest
 
 import sfhush
 from helpers import events, noisy, run, snr
-from sfhush.neural.device import Backend
 from sfhush.neural.hush import denoiser, pretrain
 from sfhush.neural.hush.method import SHIPPED
-from sfhush.neural.inference import Tiling
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Tiling
+from sfhush.neural.runtime.weights import SavedModel
 
 
 @pytest.fixture(scope="module")

@@ -14,15 +14,15 @@ from hypothesis.extra.numpy import arrays
 
 import sfhush
 from helpers import BIN, events, from_rsf, noisy, run, saved, snr
-from sfhush.neural.device import Backend
 from sfhush.neural.dip import fit
 from sfhush.neural.dip.network import Generator
 from sfhush.neural.gan.cycle import History
-from sfhush.neural.layers import paper_network
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.weights import SavedModel
 from sfhush.neural.sim.replacement import replaced, training_label
 from sfhush.neural.sim.search import nearest_blocks
 from sfhush.neural.tae.network import TiedAutoencoder
-from sfhush.neural.weights import SavedModel
+from sfhush.plotting.layers import paper_network
 
 CLEAN = events(64, 64, dips=(0.1, -0.2, 0.0))
 

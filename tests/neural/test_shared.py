@@ -12,15 +12,15 @@ from torch import nn
 
 from helpers import events, noisy, run
 from sfhush.errors import HushError
-from sfhush.neural.device import Backend
 from sfhush.neural.dip.network import Generator
 from sfhush.neural.gan.networks import PatchGan, ResidualUNet, ResNet
 from sfhush.neural.hush.network import HushNet
-from sfhush.neural.inference import Tiling, in_tiles
-from sfhush.neural.optimizers import Adam, Muon
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Tiling, in_tiles
 from sfhush.neural.sim.network import SkiplessUNet
 from sfhush.neural.tae.network import TiedAutoencoder
-from sfhush.neural.training import Checkpoint, Trainer, fading
+from sfhush.neural.training.optimizers import Adam, Muon
+from sfhush.neural.training.trainer import Checkpoint, Trainer, fading
 
 DATA = noisy(events(32, 64))
 NETWORKS = {

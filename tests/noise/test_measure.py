@@ -6,11 +6,11 @@ import pytest
 import sfhush
 from helpers import events, noisy
 from sfhush.arrays import triangle_weights
-from sfhush.noise.bursts import gross_bursts
+from sfhush.dsp.windows import window_shares
+from sfhush.neural.hush.format1.bursts import gross_bursts
+from sfhush.neural.hush.format1.measure import measure_noise
 from sfhush.noise.floor import Spectra
-from sfhush.noise.measure import measure_noise
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.windows import window_shares
 
 SHAPE = (160, 512)
 LIVE = np.ones(SHAPE, bool)

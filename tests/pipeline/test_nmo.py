@@ -3,7 +3,6 @@ import pytest
 
 import sfhush
 from helpers import SHARED, from_rsf, needs_shared, noisy, run, saved, snr, to_rsf, to_segy
-from sfhush.pipeline.nmo import Warp, arrival_samples
 
 FIXTURES = SHARED / "madagascar/rsf"
 
@@ -32,16 +31,6 @@ def test_events_flatten_and_return():
     flat = run("sfhushnmo vnmo=2000 half=n", made.out)
     assert np.all(flat.data[..., :300].argmax(-1) == 225)
     assert snr(made.data, run("sfhushnmo vnmo=2000 half=n inv=y", flat.out).data) > 40
-
-
-@pytest.mark.parametrize("t0", [0, 0.3, -0.1])
-@pytest.mark.parametrize("speeds", [(1500, 1500), (1000, 6000), (4000, 900)])
-def test_the_denoisers_nmo_loses_nothing(t0, speeds):
-    spectra = np.fft.rfft(noisy(np.zeros((20, 300))))
-    data = np.fft.irfft(spectra * (np.fft.rfftfreq(300) < 0.3)).astype("f4")
-    velocity = np.interp(np.arange(300), [100, 130], speeds)[None]
-    warp = Warp(arrival_samples(np.linspace(0, 3000, 20), velocity, 0.004, t0), 0.25)
-    assert snr(data, warp.inverse(warp.forward(data))) > 40
 
 
 def test_signal_above_the_stretch_mute_is_kept_and_noise_there_is_removed():

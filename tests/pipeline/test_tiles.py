@@ -6,11 +6,12 @@ import pytest
 import sfhush
 from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
 from sfhush.formats.array_source import ArraySource
+from sfhush.method import Method, OffersCubes
 from sfhush.pipeline.function import denoise_array
-from sfhush.pipeline.masks import fill_dead_traces, live_samples
-from sfhush.pipeline.method import Method
 from sfhush.pipeline.run import Geometry, Run
-from sfhush.pipeline.windows import LocalFourier, inner_windows, sine_taper
+from sfhush.workers.execution import Execution
+
+TILES = Execution(tile=32)
 
 
 class Doubling(Method):
@@ -18,55 +19,22 @@ class Doubling(Method):
         return 2 * panel.data
 
 
-class DoublingCubes(Doubling):
-    dim = 3
+class DoublingCubes(OffersCubes, Doubling):
+    pass
 
 
 @pytest.mark.parametrize("shape", [(47, 9), (49, 9), (1000, 300), (3, 130, 9)])
 def test_line_tiles_add_up(shape):
     data = noisy(np.zeros(shape))
-    np.testing.assert_allclose(denoise_array(data, Doubling(tile=32)), 2 * data, atol=1e-5)
+    np.testing.assert_allclose(denoise_array(data, Doubling(), TILES), 2 * data, atol=1e-5)
 
 
 @pytest.mark.parametrize("shape", [(5, 6, 9), (70, 33, 9), (2, 33, 90, 5), (40, 9)])
 def test_cube_columns_add_up(shape):
     data = noisy(np.zeros(shape))
-    np.testing.assert_allclose(denoise_array(data, DoublingCubes(tile=32)), 2 * data, atol=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("shape", "sizes"),
-    [((5,), (8,)), ((3, 700), (600,)), ((33, 70), (16, 32)), ((2, 9, 7, 30), (4, 6, 16))],
-)
-def test_local_fourier_inverts(shape, sizes):
-    data, transform = noisy(np.zeros(shape)), LocalFourier(shape, sizes)
-    np.testing.assert_allclose(transform.inverse(transform.forward(data)), data, atol=1e-4)
-
-
-def test_local_fourier_is_a_tapered_fft():
-    data = noisy(np.zeros((40, 90)))
-    plain = np.fft.rfft2(data[8:24, 32:64] * np.outer(sine_taper(16), sine_taper(32)))
     np.testing.assert_allclose(
-        LocalFourier(data.shape, (16, 32)).forward(data)[2, :, 3], plain, atol=1e-3
+        denoise_array(data, DoublingCubes(dim=3), TILES), 2 * data, atol=1e-5
     )
-
-
-def test_inner_windows_sum_to_one():
-    total = np.zeros((37, 5))
-    for spans, weights in inner_windows(total.shape, (12, 8)):
-        total[spans] += weights
-    np.testing.assert_allclose(total, 1, rtol=1e-6)
-
-
-def test_only_runs_of_zeros_are_dead():
-    trace = np.array([0, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 0])
-    assert np.flatnonzero(~live_samples(trace)).tolist() == [0, 7, 8, 9, 11, 12]
-
-
-def test_dead_traces_are_predicted():
-    clean = events(40, 96)
-    holed = clean * ~np.isin(np.arange(40), [5, 20, 21])[:, None]
-    assert snr(clean, fill_dead_traces(holed, holed != 0)) > snr(clean, holed) + 12
 
 
 @pytest.mark.parametrize("method", ["fx", "mssa", "ddtf", "wavelet", "denoise"])
@@ -83,7 +51,7 @@ def test_examples_come_from_across_a_file():
         example_samples = 4000
 
     data = noisy(np.zeros((100, 10, 40))) * np.arange(1, 101)[:, None, None]
-    panels, tiles = Run(Sampling(), ArraySource(data, "x"), Geometry()).examples()
+    panels, tiles = Run(Sampling(), ArraySource(data, "x"), Geometry(), Execution()).examples()
     assert 5 <= len(panels) <= 10
     assert panels[-1].scale > 80
     assert len(list(tiles)) == 100

@@ -2,12 +2,10 @@ import re
 
 import numpy as np
 import pytest
-from scipy.ndimage import convolve1d
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import sfhush
 from helpers import events, noisy, run, saved, snr, to_rsf, to_segy
-from sfhush.quality.similarity import smooth_ratio
 
 CLEAN = events(64, 128)
 NOISY = noisy(CLEAN, 0.5)
@@ -60,18 +58,6 @@ def test_leakage_rises_with_lost_signal():
     saved("out.rsf", 0.5 * CLEAN)
     assert scores("denoised=out.rsf", NOISY) == found[2]
     assert sfhush.leakage(NOISY, 0.5 * CLEAN) == pytest.approx(found[2]["leakage"], abs=1e-3)
-
-
-def test_smooth_ratio_against_a_direct_solve():
-    top, bottom = NOISY[:9, 25:39], noisy(CLEAN, seed=1)[:9, 25:39]
-    across, along = (
-        convolve1d(np.eye(n), np.bartlett(2 * r + 1) / r, mode="reflect")
-        for n, r in ((9, 3), (14, 4))
-    )
-    shaper, size = np.kron(across, along), np.mean(bottom**2)
-    system = np.eye(126) + shaper @ np.diag(bottom.ravel() ** 2 / size - 1) @ shaper
-    plain = shaper @ np.linalg.solve(system, shaper @ (bottom * top).ravel() / size)
-    np.testing.assert_allclose(smooth_ratio(top, bottom, (3, 4), 100).ravel(), plain, atol=1e-3)
 
 
 def test_local_similarity_finds_where_data_agree():

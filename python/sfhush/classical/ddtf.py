@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sfhush.arrays import Array
 from sfhush.classical.thresholds import ThresholdMethod
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.function import as_function
 from sfhush.settings import param
 
 _TRAINING_PATCHES = 8000
@@ -81,6 +80,3 @@ def _threshold_patches(data: Array, shape: tuple[int, int], filters: Array, limi
                 total[x : x + shape[0], starts + lag] += rebuilt[:, lag] * taper[:, lag, None]
                 weight[x : x + shape[0], starts + lag] += share * taper[:, lag, None]
     return total / weight
-
-
-ddtf = as_function(Ddtf, "ddtf")

@@ -7,8 +7,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.classical.sifting import first_mode
 from sfhush.classical.slices import SliceMethod
-from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Panel
+from sfhush.method import Panel
 from sfhush.settings import param
 
 _VALUES_AT_ONCE = 2**17
@@ -53,6 +52,3 @@ class Emd(SliceMethod):
             for _ in range(self.nimf):
                 part -= first_mode(part, self.nsift)
         return rows
-
-
-emd = as_function(Emd, "emd")

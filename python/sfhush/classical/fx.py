@@ -7,17 +7,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sfhush.arrays import Array
 from sfhush.classical.slices import SliceMethod
+from sfhush.dsp.windows import inner_windows
 from sfhush.errors import HushError
-from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Panel, dim_param
-from sfhush.pipeline.windows import inner_windows
+from sfhush.method import OffersCubes, Panel
 from sfhush.settings import param
 
 _CELLS_AT_ONCE = 2**16  # keeps a window's arrays in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
-class FxDecon(SliceMethod):
+class FxDecon(OffersCubes, SliceMethod):
     """f-x deconvolution: keeps what neighbouring traces predict, frequency by frequency.
 
     Fast and predictable. It dims faults, sharp curvature and weak events beside strong ones,
@@ -27,7 +26,6 @@ class FxDecon(SliceMethod):
     lenf: int = param(4, "length of the prediction filter, in traces", low=1, high=64)
     n2w: int = param(40, "width of the space windows, in traces", low=3)
     eps: float = param(0.02, "damping, as a share of the window's mean power", above=0)
-    dim: int = dim_param()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -124,6 +122,3 @@ def predict_plane(window: Array, reach: int, eps: float) -> Array:
             total[:, :, ::flip][(slice(None), *corner)] += guess.reshape(boxes.shape[:3])
             count[:, ::flip][corner] += 1
     return np.moveaxis(total / count, 0, -1)
-
-
-fx = as_function(FxDecon, "fx")

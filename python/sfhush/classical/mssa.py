@@ -7,16 +7,15 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.classical.slices import SliceMethod
-from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Panel, dim_param
-from sfhush.pipeline.windows import inner_windows
+from sfhush.dsp.windows import inner_windows
+from sfhush.method import OffersCubes, Panel
 from sfhush.settings import param
 
 _VALUES_AT_ONCE = 2**19
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mssa(SliceMethod):
+class Mssa(OffersCubes, SliceMethod):
     """MSSA: rank reduction of each frequency's Hankel matrix, in overlapping windows.
 
     Strong on a few straight events, aliased or not. It smooths over faults and leaves faint
@@ -32,7 +31,6 @@ class Mssa(SliceMethod):
     n2w: int | None = param(
         None, "width of the space windows, in traces; 28 by default, or 10 with dim=3", low=3
     )
-    dim: int = dim_param()
 
     def apply(self, panel: Panel) -> Array:
         noise = None if self.rank else self.slice_noise(panel)
@@ -114,6 +112,3 @@ def _eigenvalue_bound(gram: Array) -> Array:
         power = power @ power
     parts = power.view(np.float32)
     return np.asarray(size * np.einsum("sij,sij->s", parts, parts) ** 0.125)
-
-
-mssa = as_function(Mssa, "mssa")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.windows import LocalFourier, window_shares
 from sfhush.errors import HushError
+from sfhush.method import Method, Panel
 from sfhush.noise.measure import panel_noise
 from sfhush.noise.shrink import along
-from sfhush.pipeline.method import Method, Panel
-from sfhush.pipeline.windows import LocalFourier, window_shares
 from sfhush.settings import param
 
 

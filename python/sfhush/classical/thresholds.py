@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.method import Method, Panel
 from sfhush.noise.measure import panel_noise
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.method import Method, Panel
 from sfhush.settings import param
 
 

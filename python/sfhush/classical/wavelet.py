@@ -8,7 +8,6 @@ from sfhush.arrays import Array, round_up
 from sfhush.classical.thresholds import ThresholdMethod
 from sfhush.errors import HushError
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.function import as_function
 from sfhush.settings import param
 
 _THRESHOLDS = {"hard": 3.0, "garrote": 2.2, "soft": 1.5}
@@ -92,6 +91,3 @@ def _shrink(values: Array, limits: Array, mode: str) -> Array:
     share = np.minimum(limits / (abs(values) + np.float32(1e-20)), 1)
     gain = share < 1 if mode == "hard" else 1 - share ** (2 if mode == "garrote" else 1)
     return np.asarray(values * gain, np.float32)
-
-
-wavelet = as_function(WaveletShrinkage, "wavelet")

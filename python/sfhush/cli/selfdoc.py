@@ -2,9 +2,9 @@
 
 import textwrap
 
-from sfhush import __version__
 from sfhush.cli.program import Program
 from sfhush.settings import Parameter
+from sfhush.version import __version__
 
 
 def type_name(parameter: Parameter) -> str:

@@ -3,8 +3,8 @@
 import re
 import shlex
 
-from sfhush.madagascar.entries import launcher
 from sfhush.programs import NAMES
+from sfhush.programs.linking.entries import launcher
 
 # The first word of each step, or the program that sfomp is given.
 _PROGRAM = re.compile(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sfhush.formats.assignments import parse_assignments
+from sfhush.plotting.tables import markdown_table
 
 _DIGITS = {"ratio": 2, "seconds(": 1, "ssim(": 3, "leakage(": 3}  # by what a formula holds
 
@@ -68,8 +69,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def markdown(rows: Sequence[Sequence[Cell]]) -> str:
-    lines = ["| " + " | ".join(map(cell_text, row)) + " |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]]) + "\n"
+    return markdown_table([[cell_text(cell) for cell in row] for row in rows])
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from sfhush.arrays import Array
-from sfhush.pipeline.method import Fitted, Method, Panel
+from sfhush.method import Fitted, OffersLosses, OffersModel, Panel
 from sfhush.settings import Settings, param
 
 if TYPE_CHECKING:
-    from sfhush.neural.device import Backend
-    from sfhush.neural.weights import SavedModel
+    from sfhush.neural.runtime.device import Backend
+    from sfhush.neural.runtime.weights import SavedModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,31 +21,29 @@ class Computing(Settings):
 
     @contextlib.contextmanager
     def backend(self, threads: int | None) -> Iterator["Backend"]:
-        from sfhush.neural.device import Backend, torch_threads
+        from sfhush.neural.runtime.device import Backend, torch_threads
 
         with torch_threads(threads):
             yield Backend.choose(self.device, self.bf16)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Learner(Computing, Method):
+class Learner(Computing, OffersModel, OffersLosses):
     """A network that is trained once per run, or loaded, and then applied to every panel."""
 
-    has_losses: ClassVar[bool] = True
     program: ClassVar[str]
 
     model: str | None = param(None, "a model from save=, to use instead of training", file="in")
-    save: str | None = param(None, "keep the model in this file", file="out")
 
     @property
     def learns(self) -> bool:
         return self.model is None
 
-    def fit(self, examples: Sequence[Panel]) -> Fitted:
-        from sfhush.neural.weights import SavedModel
+    def fit(self, examples: Sequence[Panel], cores: int) -> Fitted:
+        from sfhush.neural.runtime.weights import SavedModel
 
         curve = None
-        with self.backend(self.core_count()) as backend:
+        with self.backend(cores) as backend:
             if not self.learns:
                 saved = SavedModel.read(self.model or "", self.program)
             elif examples:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sfhush.arrays import Array, round_up
+from sfhush.dsp.windows import LocalFourier
+from sfhush.method import Panel
 from sfhush.noise.floor import low_floor
 from sfhush.noise.measure import background_noise
 from sfhush.noise.shrink import TINY, blur, shrink, squared, wiener
-from sfhush.pipeline.method import Panel
-from sfhush.pipeline.windows import LocalFourier
 
 
 def signal_estimate(panel: Panel) -> Array:

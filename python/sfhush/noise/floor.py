@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, Mask, triangle_weights
+from sfhush.dsp.windows import LocalFourier
 from sfhush.noise.shrink import TINY, along, averaging, blur, squared
-from sfhush.pipeline.windows import LocalFourier
 
 _WINDOW = (32, 64)
 _QUANTILE = 0.3

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from sfhush.arrays import Array
-from sfhush.pipeline.nmo import Warp
+from sfhush.dsp.nmo import Warp
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.windows import LocalFourier
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.windows import LocalFourier
 
 TINY = np.float32(1e-20)
 

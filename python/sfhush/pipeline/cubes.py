@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Source, Traces
 from sfhush.pipeline.grid import Grid
-from sfhush.pipeline.lines import cross_fade
 from sfhush.pipeline.piece import Piece
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Concatenate, ParamSpec
+from typing import Any, ParamSpec, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,11 @@ from sfhush.errors import HushError
 from sfhush.files import PendingFile
 from sfhush.formats.array_source import ArraySource, as_array
 from sfhush.formats.base import require_finite
-from sfhush.pipeline.method import Method
+from sfhush.method import Method, OffersModel
 from sfhush.pipeline.rows import Moveout, cyclic_offsets
 from sfhush.pipeline.run import Geometry, Run
 from sfhush.settings import parameters
+from sfhush.workers.execution import Execution
 
 P = ParamSpec("P")
 
@@ -26,19 +27,18 @@ The result has its shape, and is float64 for float64 data and float32 otherwise.
 """
 
 
-def denoise_array(data: ArrayLike, method: Method) -> Array:
+def denoise_array(data: ArrayLike, method: Method, execution: Execution) -> Array:
     array = as_array(data)
     if not array.size:
         return array.copy()
     source = ArraySource(array, "the data", method.dt, method.t0)
-    run = Run(
-        method, source, Geometry(moveout=array_moveout(source, method.velocity, method.offset))
-    )
+    moveout = array_moveout(source, method.velocity, method.offset)
+    run = Run(method, source, Geometry(moveout=moveout), execution)
     result = np.concatenate([signal for _, signal in run]).reshape(array.shape)
     if not np.isfinite(result).all():
         raise HushError("the result overflows 32-bit floats; scale the input down")
-    if path := getattr(method, "save", None):
-        with PendingFile(path) as file:
+    if isinstance(method, OffersModel) and method.save:
+        with PendingFile(method.save) as file:
             file.write(run.require_model())
     return result
 
@@ -57,18 +57,35 @@ def array_moveout(
     return Moveout(ArraySource(speeds, "velocity"), cyclic_offsets(offsets, source, "offset"))
 
 
-def as_function(
-    settings: Callable[P, Method], name: str
-) -> Callable[Concatenate[ArrayLike, P], Array]:
-    def function(data: ArrayLike, /, *args: P.args, **keywords: P.kwargs) -> Array:
-        return denoise_array(data, settings(*args, **keywords))
+class Denoiser(Protocol[P]):
+    """Takes a method's keywords and those of `Execution`, which types can join only by cases."""
+
+    @overload
+    def __call__(self, data: ArrayLike, /, *args: P.args, **keywords: P.kwargs) -> Array: ...
+    @overload
+    def __call__(self, data: ArrayLike, /, *, tile: int | None, **keywords: Any) -> Array: ...
+    @overload
+    def __call__(self, data: ArrayLike, /, *, threads: int | None, **keywords: Any) -> Array: ...
+    @overload
+    def __call__(self, data: ArrayLike, /, *, workers: int | None, **keywords: Any) -> Array: ...
+    @overload
+    def __call__(self, data: ArrayLike, /, *, scheduler: str | None, **keywords: Any) -> Array: ...
+
+
+def as_function(settings: Callable[P, Method], name: str) -> Denoiser[P]:
+    where = inspect.signature(Execution).parameters
+
+    def function(data: ArrayLike, /, *args: Any, **keywords: Any) -> Array:
+        execution = Execution(**{key: keywords.pop(key) for key in where if key in keywords})
+        return denoise_array(data, settings(*args, **keywords), execution)
 
     declared = inspect.signature(settings)
     data = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY, annotation=ArrayLike)
     signature = declared.replace(
-        parameters=[data, *declared.parameters.values()], return_annotation=Array
+        parameters=[data, *declared.parameters.values(), *where.values()], return_annotation=Array
     )
-    keywords = "".join(f"\n{p.name}: {p.rule.help}" for p in parameters(settings))  # type: ignore[arg-type]
+    described = [*parameters(settings), *parameters(Execution)]  # type: ignore[arg-type]
+    keywords = "".join(f"\n{p.name}: {p.rule.help}" for p in described)
     function.__signature__ = signature  # type: ignore[attr-defined]
     function.__doc__ = f"{inspect.getdoc(settings)}\n{_ARRAYS}{keywords}"
     function.__name__ = function.__qualname__ = name

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Traces
 from sfhush.pipeline.piece import Piece
 from sfhush.pipeline.rows import Rows
@@ -27,12 +28,6 @@ class Tile:
 def tile_width(samples: int) -> int:
     """About a million samples, in a multiple of the methods' own windows."""
     return min(max(2**20 // samples // 128, 1), 16) * 128
-
-
-def cross_fade(length: int) -> Array:
-    """From zero to one. The ends, where a tile's edge spoils its result, are flat."""
-    ramp = np.clip(((np.arange(length) + 0.5) / length - 0.2) / 0.6, 0, 1)
-    return np.asarray(np.sin(np.pi / 2 * ramp) ** 2, np.float32)
 
 
 def cut(blocks: Iterable[Rows], group: int, width: int) -> Iterator[Tile]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, rms
+from sfhush.dsp.masks import fill_dead_traces, live_box, live_samples
+from sfhush.dsp.nmo import Warp, arrival_samples
+from sfhush.dsp.similarity import orthogonalise
 from sfhush.errors import HushError
-from sfhush.pipeline.masks import fill_dead_traces, live_box, live_samples
-from sfhush.pipeline.method import Method, Panel, Remarks
-from sfhush.pipeline.nmo import Warp, arrival_samples
-from sfhush.quality.similarity import orthogonalise
+from sfhush.method import Guarded, Method, Panel, Remarks
+from sfhush.pipeline.guard import spare_missed_events
 
 
 @dataclass(frozen=True)
@@ -24,23 +25,32 @@ class Piece:
 
 @dataclass(frozen=True)
 class Job:
-    """Sent to each worker once."""
+    """Sent to each worker once. A side product is no estimate of signal, so it is not corrected."""
 
     method: Method
     apply: Callable[[Panel], Array]
+    is_side_product: bool = False
 
     def __call__(self, piece: Piece) -> tuple[Array, Remarks]:
         staged = Staged(piece, self.method)
         if staged.panel is None:
             return piece.samples, staged.remarks
         signal = self.apply(staged.panel)
-        if self.method.ortho:
-            radii = (*[self.method.rect2] * (signal.ndim - 1), self.method.rect1)
-            live = staged.panel.live
-            signal = orthogonalise(signal * live, (staged.panel.data - signal) * live, radii)
+        if not self.is_side_product:
+            signal = self._corrected(signal, staged.panel)
         if not np.isfinite(signal).all():
             raise HushError("the method failed: its result holds NaN or Inf")
         return staged.restore(signal), staged.remarks
+
+    def _corrected(self, signal: Array, panel: Panel) -> Array:
+        """guard= and ortho= both give back signal that the method took for noise."""
+        method = self.method
+        if isinstance(method, Guarded) and method.guard and signal is not panel.data:
+            signal = spare_missed_events(signal, panel)
+        if method.ortho:
+            radii = (*[method.rect2] * (signal.ndim - 1), method.rect1)
+            signal = orthogonalise(signal * panel.live, (panel.data - signal) * panel.live, radii)
+        return signal
 
 
 class Staged:

@@ -11,14 +11,15 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
+from sfhush.method import Method, Panel
 from sfhush.pipeline import lines
 from sfhush.pipeline.cubes import Cubes, column_width
 from sfhush.pipeline.grid import find_grid
-from sfhush.pipeline.method import Method, Panel
 from sfhush.pipeline.piece import Job, Piece, Staged
 from sfhush.pipeline.rows import Moveout, read_rows
-from sfhush.pipeline.workers import HasPiece, run_job
 from sfhush.report import log
+from sfhush.workers.execution import Execution
+from sfhush.workers.pool import HasPiece, run_job
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,14 @@ class Run:
     Afterwards `model` is what the method learned, if anything, and `curves` its losses.
     """
 
-    def __init__(self, method: Method, source: Source, geometry: Geometry) -> None:
+    def __init__(
+        self, method: Method, source: Source, geometry: Geometry, execution: Execution
+    ) -> None:
         if method.panel_axes == 3 and (geometry.moveout or method.group > 1 or geometry.key):
             raise HushError("dim=3 works on stacked cubes: it takes no NMO, group= or key=")
         time = source.time.in_seconds()
         self.method = replace(method, dt=time.d, t0=time.o or 0.0, velocity=None, offset=None)
-        self.source, self.geometry = source, geometry
+        self.source, self.geometry, self.execution = source, geometry, execution
         self.model: bytes | None = None
         self.curves: list[Array] = []
         self._cubes: Cubes | None = None
@@ -49,11 +52,11 @@ class Run:
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
         try:
             examples, tiles = self.examples() if self.method.learns else ([], self._tiles())
-            fitted = self.method.fit(examples)
+            fitted = self.method.fit(examples, self.execution.core_count())
             del examples
             self.model = fitted.model
             self.curves = [] if fitted.curve is None else list(fitted.curve)
-            results = run_job(Job(self.method, fitted.apply), tiles)
+            results = self._results(Job(self.method, fitted.apply), tiles)
             with contextlib.closing(results):  # type: ignore[type-var]
                 signals = self._noting_remarks(results)
                 yield from self._cubes.join(signals) if self._cubes else lines.join(signals)
@@ -63,8 +66,8 @@ class Run:
 
     def preview(self, apply: Callable[[Panel], Array]) -> Iterator[tuple[Traces, Array]]:
         """Something other than denoising, on the same sections; then back to the start."""
-        job = Job(replace(self.method, ortho=False), apply)
-        yield from lines.join(self._noting_remarks(run_job(job, self._tiles())))
+        job = Job(self.method, apply, is_side_product=True)
+        yield from lines.join(self._noting_remarks(self._results(job, self._tiles())))
         self.source.rewind()
 
     def examples(self) -> tuple[list[Panel], Iterator[Any]]:
@@ -81,15 +84,18 @@ class Run:
         panels = [Staged(piece, self.method).panel for piece in pieces]
         return [panel for panel in panels if panel], tiles
 
+    def _results(self, job: Job, tiles: Iterable[Any]) -> Iterator[Any]:
+        return run_job(job, tiles, self.execution, self.method.uses_every_core)
+
     def _tiles(self) -> Iterator[Any]:
-        method, source = self.method, self.source
+        method, source, tile = self.method, self.source, self.execution.tile
         if method.panel_axes == 2:
             rows = read_rows(source, self.geometry.key, self.geometry.moveout)
-            return lines.cut(rows, method.group, method.tile or lines.tile_width(source.time.n))
+            return lines.cut(rows, method.group, tile or lines.tile_width(source.time.n))
         if self._cubes:
             self._cubes.close()
         grid = find_grid(source, self.geometry.cube_keys)
-        self._cubes = Cubes(source, grid, method.tile or column_width(source.time.n))
+        self._cubes = Cubes(source, grid, tile or column_width(source.time.n))
         return self._cubes.cut()
 
     def _noting_remarks(self, results: Iterable[Any]) -> Iterator[tuple[Any, Array]]:

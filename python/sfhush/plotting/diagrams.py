@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch, Rectangle
 from sfhush.plotting.canvas import printable
 
 if TYPE_CHECKING:
-    from sfhush.neural.layers import Layer
+    from sfhush.plotting.layers import Layer
 
 _LINKS = {"skip connection": "tab:orange", "added": "tab:green", "shared weights": "tab:red"}
 

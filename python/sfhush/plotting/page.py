@@ -5,10 +5,11 @@ from matplotlib.figure import Figure
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
+from sfhush.formats.spectral_axes import frequency_axis
 from sfhush.plotting.canvas import printable
 from sfhush.plotting.sections import draw_curves, draw_section
 from sfhush.quality.scores import Leakage, leakage_map
-from sfhush.quality.spectra import frequency_axis, mean_spectrum
+from sfhush.quality.spectra import mean_spectrum
 
 
 def draw_page(

@@ -11,11 +11,12 @@ from sfhush.formats.base import Axis, Traces
 from sfhush.formats.rsf_sink import RsfSink
 from sfhush.formats.sinks import open_sink
 from sfhush.formats.trace_keys import locate
-from sfhush.pipeline.method import Method
+from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
 from sfhush.pipeline.run import Geometry, Run
 from sfhush.programs.moveout import Velocities
 from sfhush.report import counting
 from sfhush.settings import Settings, param
+from sfhush.workers.execution import Execution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,9 +50,9 @@ class Binning(Settings):
 
 
 def denoiser(name: str, method: type[Method]) -> Program:
-    shared: list[type[Settings]] = [Removed, Velocities, Gathering, Writing, Reading]
-    shared += [Binning] * hasattr(method, "dim") + [Losses] * method.has_losses
-    shared += [Replaced] * hasattr(method, "side_product")
+    shared: list[type[Settings]] = [Execution, Removed, Velocities, Gathering, Writing, Reading]
+    offered = {OffersCubes: Binning, OffersLosses: Losses, OffersSideProduct: Replaced}
+    shared += [group for offer, group in offered.items() if issubclass(method, offer)]
     usage = "< noisy.sgy > clean.sgy noise=removed.sgy"
     run = functools.partial(_denoise, method)
     return Program(name, method.__doc__ or "", usage, run, (method,), tuple(shared))
@@ -64,18 +65,17 @@ def _denoise(kind: type[Method], call: Call) -> None:
         source.make_rewindable()
     binning = call[Binning] if call.takes(Binning) else Binning()
     moveout = call[Velocities].moveout(call, source)
-    run = Run(
-        method, source, Geometry(call[Gathering].key, (binning.iline, binning.xline), moveout)
-    )
+    geometry = Geometry(call[Gathering].key, (binning.iline, binning.xline), moveout)
+    run = Run(method, source, geometry, call[Execution])
     clean = open_sink(outputs, None, call[Writing].form, source)
     if call.is_dry:
         clean.finish()
         return
     # Side outputs are opened first, so that a bad name is refused before the work is done.
-    noise, save = call[Removed].noise, getattr(method, "save", None)
+    noise, save = call[Removed].noise, method.save if isinstance(method, OffersModel) else None
     removed = open_sink(outputs, noise, call[Writing].form, source) if noise else None
-    if label:
-        _write_side_product(call, label, run)
+    if label and isinstance(run.method, OffersSideProduct):
+        _write_side_product(call, label, run, run.method)
     curve = outputs.reserve(call[Losses].curve) if call.takes(Losses) else None
     model = outputs.open(save) if save else None
     with contextlib.closing(iter(run)) as blocks, counting("traces", source.known_count) as advance:
@@ -93,9 +93,9 @@ def _denoise(kind: type[Method], call: Call) -> None:
     clean.finish()
 
 
-def _write_side_product(call: Call, path: str, run: Run) -> None:
+def _write_side_product(call: Call, path: str, run: Run, method: OffersSideProduct) -> None:
     sink = open_sink(call.outputs, path, call[Writing].form, run.source)
-    for block, values in run.preview(run.method.side_product):  # type: ignore[attr-defined]
+    for block, values in run.preview(method.side_product):
         sink.write(Traces(values, block.headers))
     sink.finish()
 

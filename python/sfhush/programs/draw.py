@@ -50,8 +50,8 @@ def draw(call: Call) -> None:
     settings, picture = call[Draw], call[Picture]
     size = (2.2 * settings.columns, 0.4 + 1.15 * math.ceil(len(settings.boxes) / settings.columns))
     if settings.network:
-        from sfhush.madagascar.numbers import markdown
-        from sfhush.neural.layers import paper_network
+        from sfhush.plotting.layers import paper_network
+        from sfhush.plotting.tables import markdown_table
 
         layers = paper_network(settings.network)
         size = (max(7, 0.5 * len(layers)), 6)
@@ -66,7 +66,9 @@ def draw(call: Call) -> None:
                 for n, layer in enumerate(layers)
             ]
             call.outputs.stdout.write(
-                markdown([["Layer", "Steps", "Convolution's output", "Weights of"], *rows]).encode()
+                markdown_table(
+                    [["Layer", "Steps", "Convolution's output", "Weights of"], *rows]
+                ).encode()
             )
             return
     with canvas(*size) as figure:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sfhush.cli.common import Gathering, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
-from sfhush.neural.gan.function import training_panels
+from sfhush.functions.training import training_panels
 from sfhush.neural.gan.method import GanTraining
 from sfhush.programs.denoiser import Losses, write_curves
 from sfhush.settings import Settings, param

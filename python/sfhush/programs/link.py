@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sfhush.cli.program import Call, Program
-from sfhush.madagascar.link import Installation, require_access
+from sfhush.programs.linking.installation import Installation, require_access
 from sfhush.settings import Settings, param
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from sfhush.arrays import Array
 from sfhush.cli.common import Gathering, Reading, Writing
 from sfhush.cli.program import Call, Program
+from sfhush.dsp.similarity import on_madagascar_scale, similarity
 from sfhush.formats.base import Traces
 from sfhush.formats.sinks import open_sink
 from sfhush.programs.pairs import map_pairs
-from sfhush.quality.similarity import on_madagascar_scale, similarity
 from sfhush.settings import Settings, param
 
 

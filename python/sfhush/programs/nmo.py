@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from sfhush.cli.common import Gathering, Reading, Writing
 from sfhush.cli.program import Call, Program
+from sfhush.dsp.nmo import arrival_samples, flatten, unflatten
 from sfhush.errors import HushError
 from sfhush.formats.base import Traces
 from sfhush.formats.sinks import open_sink
-from sfhush.pipeline.nmo import arrival_samples, flatten, unflatten
 from sfhush.pipeline.piece import doubt_units
 from sfhush.pipeline.rows import read_rows
 from sfhush.programs.moveout import Velocities

@@ -8,10 +8,10 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.cli.common import Reading, Writing
 from sfhush.cli.program import Call, Program
+from sfhush.dsp.masks import live_samples
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.sinks import open_sink
-from sfhush.pipeline.masks import live_samples
 from sfhush.settings import Settings, param
 from sfhush.synthetic.noise import NoiseMaker, smoothed_amplitude
 

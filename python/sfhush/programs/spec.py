@@ -11,6 +11,7 @@ from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Traces
 from sfhush.formats.sinks import open_new_sink
+from sfhush.formats.spectral_axes import frequency_axis, wavenumber_axis
 from sfhush.programs.picking import pick
 from sfhush.quality import spectra
 from sfhush.settings import Settings, param
@@ -39,8 +40,8 @@ def spectrum(call: Call) -> None:
             f"trace={settings.trace or 1} is beyond the {axes[1].n} traces of a section"
         )
     one = [Axis(1, 1, 0)] if settings.trace or settings.kind == "mean" else []
-    across = one or [spectra.wavenumber_axis(axes[1]) if settings.kind == "fk" else axes[1]]
-    new_axes = [spectra.frequency_axis(axes[0]), *across, *axes[2:]]
+    across = one or [wavenumber_axis(axes[1]) if settings.kind == "fk" else axes[1]]
+    new_axes = [frequency_axis(axes[0]), *across, *axes[2:]]
     sink = open_new_sink(call.outputs, None, "rsf", new_axes, source, label="Amplitude")
     for values in () if call.is_dry else _spectra(_sections(blocks, axes[1].n), settings):
         if settings.norm:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sfhush.arrays import Array
-from sfhush.pipeline.masks import live_samples
-from sfhush.quality.similarity import similarity
+from sfhush.dsp.masks import live_samples
+from sfhush.dsp.similarity import similarity
 
 SSIM_WINDOW = 7
 LEAKAGE_RADII = (10, 20)  # traces, samples

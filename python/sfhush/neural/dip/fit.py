@@ -1,21 +1,18 @@
 """Fitting the generator to one panel, and deciding when to stop."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
 
 from sfhush.arrays import Array, round_up
-from sfhush.neural.device import Backend, to_array
+from sfhush.method import Panel
 from sfhush.neural.dip.network import INPUT_CHANNELS, MULTIPLE, Generator
-from sfhush.neural.optimizers import Adam
-from sfhush.neural.stopping import Referee
-from sfhush.neural.training import Trainer, forgetting
-from sfhush.pipeline.method import Panel
-
-if TYPE_CHECKING:
-    from sfhush.neural.dip.method import Dip
+from sfhush.neural.dip.settings import DipSettings
+from sfhush.neural.runtime.device import Backend, to_array
+from sfhush.neural.training.optimizers import Adam
+from sfhush.neural.training.stopping import Referee
+from sfhush.neural.training.trainer import Trainer, forgetting
 
 _INPUT_RANGE = 0.1
 _MOST_JITTER = 0.45
@@ -24,7 +21,7 @@ _JUDGE_EVERY = 10
 _PATIENCE = 150
 
 
-def fit(panel: Panel, settings: "Dip", backend: Backend) -> Array:
+def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
     referee: Referee[Array] = Referee([panel])
     losses, result = [], panel.data
     for iterate, loss in iterates(panel, settings, backend, referee):
@@ -45,7 +42,7 @@ def fit(panel: Panel, settings: "Dip", backend: Backend) -> Array:
 
 
 def iterates(
-    panel: Panel, settings: "Dip", backend: Backend, referee: Referee[Array]
+    panel: Panel, settings: DipSettings, backend: Backend, referee: Referee[Array]
 ) -> Iterator[tuple[Array, float]]:
     """After each step, the running average of the generator's outputs, and the loss.
 

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from sfhush.neural import folding
+from sfhush.neural.layers import folding
 
 INPUT_CHANNELS = 4
 WIDTHS = (8, 16, 32, 64, 128)

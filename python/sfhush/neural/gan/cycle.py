@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
@@ -11,19 +10,17 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from sfhush.arrays import Array
-from sfhush.neural.autoencoding import with_peak
-from sfhush.neural.device import Backend
+from sfhush.method import Panel
 from sfhush.neural.gan.networks import PatchGan, generator
-from sfhush.neural.inference import Tiling, in_tiles
-from sfhush.neural.optimizers import Adam
-from sfhush.neural.patches import Patches
-from sfhush.neural.training import Checkpoint, Trainer, fading, follow
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.gan.settings import GanSettings
+from sfhush.neural.layers.peak import with_peak
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Tiling, in_tiles
+from sfhush.neural.runtime.weights import SavedModel
+from sfhush.neural.training.optimizers import Adam
+from sfhush.neural.training.patches import Patches
+from sfhush.neural.training.trainer import Checkpoint, Trainer, fading, follow
 from sfhush.noise.measure import background_noise
-from sfhush.pipeline.method import Panel
-
-if TYPE_CHECKING:
-    from sfhush.neural.gan.method import GanTraining
 
 _AVERAGE = 0.995
 _ANCHOR_STEPS = 40
@@ -56,7 +53,7 @@ class History(nn.Module):
 class CycleGan(nn.Module):
     """Index 0 is the clean side and 1 the noisy. `denoiser` is a running average of `makers[0]`."""
 
-    def __init__(self, shape: SavedModel, plan: "GanTraining") -> None:
+    def __init__(self, shape: SavedModel, plan: GanSettings) -> None:
         super().__init__()
         self.makers = nn.ModuleList(generator(shape) for _ in range(2))
         self.critics = nn.ModuleList(PatchGan(plan.filters) for _ in range(2))
@@ -68,7 +65,7 @@ class CycleGan(nn.Module):
 
 
 def train(
-    plan: "GanTraining",
+    plan: GanSettings,
     noisy: Sequence[Panel],
     clean: Sequence[Panel],
     backend: Backend,

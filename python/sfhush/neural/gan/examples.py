@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.method import Panel
 from sfhush.noise.measure import background_noise
 from sfhush.noise.shrink import shrink
-from sfhush.pipeline.method import Panel
 from sfhush.synthetic.structure import Geology, layered_model
 
 _MODELS, _SHAPE = 200, (1, 128, 128)

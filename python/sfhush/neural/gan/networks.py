@@ -6,8 +6,8 @@ The generators normalise nothing: statistics of a tile would show as seams betwe
 import torch
 from torch import Tensor, nn
 
-from sfhush.neural.autoencoding import squash
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.layers.peak import squash
+from sfhush.neural.runtime.weights import SavedModel
 
 ARCHITECTURES = ("improved", "original")
 

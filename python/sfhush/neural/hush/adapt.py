@@ -10,13 +10,13 @@ import numpy as np
 import torch
 
 from sfhush.arrays import Array, round_up
-from sfhush.neural.device import Backend, to_array
 from sfhush.neural.hush.features import prepare
 from sfhush.neural.hush.measured import Measured
 from sfhush.neural.hush.network import MULTIPLE, HushNet
-from sfhush.neural.optimizers import Adam
-from sfhush.neural.patches import Patches
-from sfhush.neural.training import Trainer, fading
+from sfhush.neural.runtime.device import Backend, to_array
+from sfhush.neural.training.optimizers import Adam
+from sfhush.neural.training.patches import Patches
+from sfhush.neural.training.trainer import Trainer, fading
 from sfhush.noise.model import NoiseModel
 
 _PATCH = (128, 128)

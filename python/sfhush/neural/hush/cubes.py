@@ -11,8 +11,8 @@ import numpy as np
 from scipy import fft
 
 from sfhush.arrays import Array
+from sfhush.dsp.masks import fill_dead_traces
 from sfhush.noise.model import NoiseModel
-from sfhush.pipeline.masks import fill_dead_traces
 
 Section = Callable[[Array, NoiseModel], Array]
 

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import fft
 
 from sfhush.arrays import Array, Mask, rms
+from sfhush.method import Panel
 from sfhush.neural.hush.cubes import denoise_cube
 from sfhush.neural.hush.features import prepare
+from sfhush.neural.hush.format1.traces import trace_distortion
 from sfhush.neural.hush.measured import Measured, measure
 from sfhush.neural.hush.network import MULTIPLE
-from sfhush.neural.inference import Runner, Tiling, in_tiles
+from sfhush.neural.runtime.inference import Runner, Tiling, in_tiles
 from sfhush.noise.model import NoiseModel
-from sfhush.noise.traces import trace_distortion
-from sfhush.pipeline.method import Panel
 
 TILING = Tiling(1536, 1408, MULTIPLE, "constant")
 _QUIET = 0.002  # of the noise's mean power

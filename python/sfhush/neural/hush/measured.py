@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfhush.arrays import Array, Mask, rms, triangle_weights
-from sfhush.noise.bursts import gross_bursts, hidden_energy, weak_bursts
-from sfhush.noise.measure import measure_noise
+from sfhush.neural.hush.format1.bursts import gross_bursts, hidden_energy, weak_bursts
+from sfhush.neural.hush.format1.measure import measure_noise
 from sfhush.noise.model import NoiseModel
 
 _BURST_MARGIN = 9  # a burst is told as this much stronger, so that nothing of it is kept

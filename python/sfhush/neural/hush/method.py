@@ -5,22 +5,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sfhush.method import Fitted, OffersCubes, OffersLosses, OffersModel, Panel
 from sfhush.neural.method import Computing
-from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Fitted, Method, Panel, dim_param
 from sfhush.report import log
 from sfhush.settings import param
 
 if TYPE_CHECKING:
-    from sfhush.neural.inference import Runner
-    from sfhush.neural.weights import SavedModel
+    from sfhush.neural.runtime.inference import Runner
+    from sfhush.neural.runtime.weights import SavedModel
 
 SHIPPED = Path(__file__).with_name("weights.safetensors")
 _MOST_STEPS, _FEWEST_STEPS, _SAMPLES_PER_STEP = 120, 16, 1000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hush(Computing, Method):
+class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
     """Remove random noise, with no parameter to tune.
 
     It measures the noise's spectrum and its level by trace and time, tells a small pretrained
@@ -29,7 +28,6 @@ class Hush(Computing, Method):
     """
 
     needs_gaps_filled = False
-    has_losses = True
 
     adapt: int | None = param(
         None,
@@ -49,7 +47,6 @@ class Hush(Computing, Method):
         None, "an adapted model from save=, instead of the shipped one", file="in"
     )
     save: str | None = param(None, "keep the adapted model in this file", file="out")
-    dim: int = dim_param()
 
     @property
     def smallest(self) -> tuple[int, int]:
@@ -64,13 +61,13 @@ class Hush(Computing, Method):
         steps = min(_MOST_STEPS, samples // _SAMPLES_PER_STEP)
         return self.adapt or (steps if steps >= _FEWEST_STEPS else 0)
 
-    def fit(self, examples: Sequence[Panel]) -> Fitted:
+    def fit(self, examples: Sequence[Panel], cores: int) -> Fitted:
         from sfhush.neural.hush import adapt, denoiser
         from sfhush.neural.hush.network import trained_network
-        from sfhush.neural.weights import SavedModel
+        from sfhush.neural.runtime.weights import SavedModel
 
         saved, curve = SavedModel.read(self.model or SHIPPED, "sfhush"), None
-        with self.backend(self.core_count()) as backend:
+        with self.backend(cores) as backend:
             log.info(
                 "running on %s in %s", backend.device, "bfloat16" if backend.bfloat16 else "float32"
             )
@@ -94,9 +91,6 @@ class Hush(Computing, Method):
 
     def _runner(self, saved: "SavedModel") -> "Runner":
         from sfhush.neural.hush.network import trained_network
-        from sfhush.neural.inference import Runner
+        from sfhush.neural.runtime.inference import Runner
 
         return Runner(saved, trained_network, self.device, self.bf16)
-
-
-denoise = as_function(Hush, "denoise")

@@ -3,9 +3,9 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from sfhush.neural.folding import unfold
 from sfhush.neural.hush.features import BANDS, CHANNELS
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.layers.folding import unfold
+from sfhush.neural.runtime.weights import SavedModel
 
 MULTIPLE = 8  # both sides of the input must divide by this
 WIDTHS = (32, 64, 96)

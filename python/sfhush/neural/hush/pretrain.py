@@ -13,12 +13,12 @@ import torch
 
 from sfhush.arrays import Array
 from sfhush.files import PendingFile
-from sfhush.neural.device import Backend, torch_threads
 from sfhush.neural.hush.examples import SHAPE, example
 from sfhush.neural.hush.network import HushNet
-from sfhush.neural.optimizers import Adam, Muon
-from sfhush.neural.training import Checkpoint, Trainer, fading
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.runtime.device import Backend, torch_threads
+from sfhush.neural.runtime.weights import SavedModel
+from sfhush.neural.training.optimizers import Adam, Muon
+from sfhush.neural.training.trainer import Checkpoint, Trainer, fading
 from sfhush.report import log
 
 STEPS = 40000

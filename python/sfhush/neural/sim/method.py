@@ -4,20 +4,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sfhush.arrays import Array
-from sfhush.neural.patch_method import PatchLearner
+from sfhush.method import OffersSideProduct, Panel
+from sfhush.neural.autoencoders.method import PatchLearner
 from sfhush.neural.sim.replacement import replaced, training_label
-from sfhush.pipeline.function import as_function
-from sfhush.pipeline.method import Panel
 from sfhush.settings import param
 
 if TYPE_CHECKING:
     from torch import nn
 
-    from sfhush.neural.weights import SavedModel
+    from sfhush.neural.runtime.weights import SavedModel
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sim(PatchLearner):
+class Sim(PatchLearner, OffersSideProduct):
     """Local similarity and replacement (Gao et al., 2023), trained on the noisy data.
 
     The label keeps most of the input's noise, so the network's bottleneck and early stopping
@@ -55,6 +54,3 @@ class Sim(PatchLearner):
 
     def side_product(self, panel: Panel) -> Array:
         return replaced(panel.data, panel.live, self.seed)
-
-
-sim = as_function(Sim, "sim")

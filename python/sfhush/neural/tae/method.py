@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sfhush.neural.patch_method import PatchLearner
-from sfhush.pipeline.function import as_function
+from sfhush.neural.autoencoders.method import PatchLearner
 from sfhush.settings import param
 
 if TYPE_CHECKING:
     from torch import nn
 
-    from sfhush.neural.weights import SavedModel
+    from sfhush.neural.runtime.weights import SavedModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +44,3 @@ class Tae(PatchLearner):
             saved.setting("tied", (True, False)),
         )
         return saved.filled(TiedAutoencoder(filters, tied))
-
-
-tae = as_function(Tae, "tae")

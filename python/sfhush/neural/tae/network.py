@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from sfhush.neural.autoencoding import squash
+from sfhush.neural.layers.peak import squash
 
 
 class TiedAutoencoder(nn.Module):

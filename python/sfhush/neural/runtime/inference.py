@@ -11,9 +11,9 @@ import torch
 from torch import nn
 
 from sfhush.arrays import Array, round_up
-from sfhush.neural.device import Backend, to_array, torch_threads
-from sfhush.neural.weights import SavedModel
-from sfhush.pipeline.lines import cross_fade
+from sfhush.dsp.windows import cross_fade
+from sfhush.neural.runtime.device import Backend, to_array, torch_threads
+from sfhush.neural.runtime.weights import SavedModel
 
 _SAMPLES_AT_ONCE = 2**16
 

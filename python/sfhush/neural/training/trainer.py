@@ -14,8 +14,8 @@ from torch import Tensor, nn
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import FilePath, PendingFile
-from sfhush.neural.optimizers import Optimizer
-from sfhush.neural.weights import SavedModel
+from sfhush.neural.runtime.weights import SavedModel
+from sfhush.neural.training.optimizers import Optimizer
 from sfhush.report import counting, log
 
 Schedule = Callable[[float], float]  # from the share of the steps done to a factor on the rate

@@ -2,15 +2,14 @@
 
 import concurrent.futures
 import logging
+import operator
 import pickle
 import time
 import warnings
+from collections.abc import Callable
 from typing import Any
 
-from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.pipeline.method import Remarks
-from sfhush.pipeline.piece import Job, Piece
 from sfhush.report import log
 
 _CONNECT_SECONDS = 4
@@ -20,14 +19,14 @@ _MOST_IN_FLIGHT = 256
 class Cluster:
     """The job and the pieces go through the scheduler, which can resend them if a worker dies."""
 
-    def __init__(self, address: str, job: Job) -> None:
+    def __init__(self, address: str, job: Callable[[Any], Any], limit: int | None) -> None:
         try:
             import distributed
         except ImportError:
             raise HushError("scheduler= needs dask.distributed; install sfhush[dask]") from None
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
-        self._address, self._limit = address, job.method.workers
+        self._address, self._limit = address, limit
         self._failures = (OSError, concurrent.futures.CancelledError, distributed.KilledWorker)
         try:
             self._client: Any = distributed.Client(
@@ -40,13 +39,13 @@ class Cluster:
         if not self._core_count():
             log.warning("the scheduler at %s has no workers yet; waiting for them", address)
 
-    def submit(self, piece: Piece) -> Any:
-        return self._send(Job.__call__, self._job, piece)
+    def submit(self, piece: object) -> Any:
+        return self._send(operator.call, self._job, piece)
 
     def room(self) -> int:
         return self._limit or min(2 * self._core_count() + 1, _MOST_IN_FLIGHT)
 
-    def result(self, future: Any) -> tuple[Array, Remarks]:
+    def result(self, future: Any) -> Any:
         try:
             while True:
                 try:

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from sfhush.arrays import Array, Mask
+from sfhush.method import Panel
 from sfhush.noise.estimate import signal_estimate
-from sfhush.pipeline.method import Panel
 
 T = TypeVar("T")
 

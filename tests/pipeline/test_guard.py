@@ -5,8 +5,8 @@ import pytest
 
 import sfhush
 from helpers import events, noisy, run, snr
-from sfhush.neural.guard import Guarded
-from sfhush.pipeline.method import Panel
+from sfhush.method import Panel
+from sfhush.pipeline.guard import spare_missed_events
 
 CLEAN = events(64, 128, dips=(0.0, 0.8, -0.8))
 NOISY = noisy(CLEAN, 0.1)
@@ -34,7 +34,7 @@ def test_a_network_that_has_learned_nothing_does_no_harm(command):
 def guarded(result):
     scale = NOISY.std()
     panel = Panel(np.float32(NOISY / scale), np.ones(NOISY.shape, bool))
-    return Guarded().guarded(lambda _: result / scale)(panel) * scale, panel.remarks.messages
+    return spare_missed_events(result / scale, panel) * scale, panel.remarks.messages
 
 
 def test_a_right_result_is_left_as_it_is():

@@ -6,14 +6,12 @@ import select
 import signal
 import struct
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.pipeline.method import Remarks
-from sfhush.pipeline.piece import Job, Piece
 
 _MESSAGE = struct.Struct("i")  # the descriptor of a tray; pipes pass so few bytes whole
 _THREADS = Path("/proc/self/task")
@@ -44,7 +42,7 @@ class Ticket:
 class Forks:
     """Pieces and results pass in trays: nameless files in memory, far faster than pipes."""
 
-    def __init__(self, job: Job, workers: int) -> None:
+    def __init__(self, job: Callable[[Any], Any], workers: int) -> None:
         self._job, self._most = job, min(workers, _MOST_WORKERS)
         self._trays = [os.memfd_create("sfhush") for _ in range(self.room() + 1)]
         self._free = list(self._trays)
@@ -57,7 +55,7 @@ class Forks:
     def room(self) -> int:
         return self._most + 2
 
-    def submit(self, piece: Piece) -> Ticket:
+    def submit(self, piece: object) -> Ticket:
         if len(self._workers) < self._most:
             self._start_worker()
         tray = self._free.pop()
@@ -71,7 +69,7 @@ class Forks:
             self._finished.update(_MESSAGE.unpack(os.read(self._reports[0], _MESSAGE.size)))
         return tray in self._finished
 
-    def result(self, ticket: Ticket) -> tuple[Array, Remarks]:
+    def result(self, ticket: Ticket) -> Any:
         while not self.holds_result(ticket.tray, wait=200):
             self._check_workers()
         outcome = _take(ticket.tray)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
-from sfhush.madagascar.entries import doc_module, launcher
 from sfhush.programs import NAMES
+from sfhush.programs.linking.entries import doc_module, launcher
 
 _MODULE = "sfhush_link"
 _IMPORT = f"""

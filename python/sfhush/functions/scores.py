@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array
+from sfhush.dsp.similarity import on_madagascar_scale, similarity
 from sfhush.errors import HushError
 from sfhush.formats.array_source import as_array
 from sfhush.formats.base import require_finite
 from sfhush.quality.scores import Leakage, decibels, energy, leakage_map, ssim_map
-from sfhush.quality.similarity import on_madagascar_scale, similarity
 
 
 def _sections(one: ArrayLike, other: ArrayLike) -> tuple[Array, Array]:

@@ -8,29 +8,31 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
-from sfhush.arrays import Array
-from sfhush.pipeline.forks import Forks, can_fork
-from sfhush.pipeline.method import Remarks
-from sfhush.pipeline.piece import Job, Piece
+from sfhush.workers.execution import Execution
+from sfhush.workers.forks import Forks, can_fork
 
 
 class HasPiece(Protocol):
+    """Only its `piece` travels to a worker."""
+
     @property
-    def piece(self) -> Piece: ...
+    def piece(self) -> Any: ...
 
 
 T = TypeVar("T", bound=HasPiece)
-Outcome = tuple[Array, Remarks]
+Outcome = TypeVar("Outcome")
 
 
-def run_job(job: Job, tiles: Iterable[T]) -> Iterator[tuple[T, Outcome]]:
-    if job.method.scheduler:
-        from sfhush.pipeline.cluster import Cluster
+def run_job(
+    job: Callable[[Any], Outcome], tiles: Iterable[T], execution: Execution, uses_every_core: bool
+) -> Iterator[tuple[T, Outcome]]:
+    if execution.scheduler:
+        from sfhush.workers.cluster import Cluster
 
-        with contextlib.closing(Cluster(job.method.scheduler, job)) as cluster:
+        with contextlib.closing(Cluster(execution.scheduler, job, execution.workers)) as cluster:
             yield from _in_order(tiles, cluster.submit, cluster.result, cluster.room)
         return
-    workers = job.method.worker_count()
+    workers = execution.workers or (1 if uses_every_core else execution.core_count())
     with _single_threaded_blas():
         if workers == 1:
             yield from ((tile, job(tile.piece)) for tile in tiles)
@@ -53,7 +55,7 @@ def run_job(job: Job, tiles: Iterable[T]) -> Iterator[tuple[T, Outcome]]:
 
 def _in_order(
     tiles: Iterable[T],
-    submit: Callable[[Piece], Any],
+    submit: Callable[[Any], Any],
     result: Callable[[Any], Outcome],
     room: Callable[[], int],
 ) -> Iterator[tuple[T, Outcome]]:

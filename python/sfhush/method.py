@@ -1,7 +1,6 @@
-"""What a denoising method is given, what it must offer, and the settings that all share."""
+"""What a denoising method is given, what it offers, and the settings that all share."""
 
 import logging
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -9,7 +8,7 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array, Mask
-from sfhush.pipeline.nmo import Warp
+from sfhush.dsp.nmo import Warp
 from sfhush.settings import Settings, param
 
 
@@ -68,9 +67,12 @@ class Fitted:
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Settings):
+    """A denoiser. What it offers besides is declared by deriving from the classes below."""
+
     # Methods that cannot leave dead traces out get them interpolated.
     needs_gaps_filled: ClassVar[bool] = True
-    has_losses: ClassVar[bool] = False
+    # Such a method is given one panel at a time.
+    uses_every_core: ClassVar[bool] = False
     # About how many samples of example panels `fit` gets, at most.
     example_samples: ClassVar[int] = 3_000_000
 
@@ -85,14 +87,6 @@ class Method(Settings):
         high=1,
         key="str",
     )
-    tile: int | None = param(
-        None, "traces along each side of a tile; by default set by the trace length", low=32
-    )
-    threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
-    workers: int | None = param(
-        None, "tiles or gathers in work at once; by default one per core", low=1, high=4096
-    )
-    scheduler: str | None = param(None, "address of a Dask scheduler, such as tcp://host:8786")
     seed: int = param(0, "seed of any random numbers", low=0, high=2**32 - 1)
 
     # The programs take these from their files.
@@ -103,7 +97,7 @@ class Method(Settings):
 
     @property
     def panel_axes(self) -> int:
-        return int(getattr(self, "dim", 2))
+        return 2
 
     @property
     def smallest(self) -> tuple[int, int]:
@@ -115,22 +109,47 @@ class Method(Settings):
         """Whether `fit` needs example panels."""
         return False
 
-    def core_count(self) -> int:
-        usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-        return self.threads or len(usable or ()) or os.cpu_count() or 1
-
-    def worker_count(self) -> int:
-        return self.workers or self.core_count()
-
-    def fit(self, examples: Sequence[Panel]) -> Fitted:
-        """Called once per run, before any panel is denoised."""
+    def fit(self, examples: Sequence[Panel], cores: int) -> Fitted:
+        """Called once per run, before any panel is denoised. It may use `cores` cores."""
         return Fitted(self.apply)
 
     def apply(self, panel: Panel) -> Array:
         raise NotImplementedError
 
 
-def dim_param() -> int:
-    return param(
+@dataclass(frozen=True, kw_only=True)
+class OffersCubes(Method):
+    dim: int = param(
         2, "3 uses both spatial axes of a cube; 2 works section by section", choices=(2, 3)
+    )
+
+    @property
+    def panel_axes(self) -> int:
+        return self.dim
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffersModel(Method):
+    """`fit` gives the bytes of a model."""
+
+    save: str | None = param(None, "keep the model in this file", file="out")
+
+
+class OffersLosses(Method):
+    """`fit` gives curves of losses, or `apply` leaves one in each panel's remarks."""
+
+
+class OffersSideProduct(Method):
+    """It can show a step of its work, as a section shaped like the data."""
+
+    def side_product(self, panel: Panel) -> Array:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guarded(Method):
+    """Its result is checked for missed events before it is used."""
+
+    guard: bool = param(
+        True, "leave the data as they are where the network misses events; n is as published"
     )

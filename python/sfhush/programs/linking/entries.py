@@ -5,10 +5,10 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from sfhush import __version__
 from sfhush.cli.selfdoc import default_text, range_text, type_name
 from sfhush.errors import HushError
 from sfhush.programs import NAMES, load
+from sfhush.version import __version__
 
 _REGISTER = """
 for name, description, usage, comments, parameters in PROGRAMS:

@@ -16,6 +16,12 @@ def sine_taper(size: int) -> Array:
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
 
 
+def cross_fade(length: int) -> Array:
+    """From zero to one. The ends, where a tile's edge spoils its result, are flat."""
+    ramp = np.clip(((np.arange(length) + 0.5) / length - 0.2) / 0.6, 0, 1)
+    return np.asarray(np.sin(np.pi / 2 * ramp) ** 2, np.float32)
+
+
 class LocalFourier:
     """Spectra in half-overlapping, sine-tapered windows along the last axes of an array.
 

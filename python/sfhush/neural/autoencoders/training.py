@@ -7,17 +7,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import torch
 from torch import Tensor, nn
 
 from sfhush.arrays import Array
-from sfhush.neural.device import Backend
-from sfhush.neural.inference import Tiling, in_tiles, predict
-from sfhush.neural.optimizers import Adam
-from sfhush.neural.patches import Patches
-from sfhush.neural.stopping import Referee
-from sfhush.neural.training import Trainer, follow
-from sfhush.pipeline.method import Panel
+from sfhush.method import Panel
+from sfhush.neural.layers.peak import with_peak
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Tiling, in_tiles, predict
+from sfhush.neural.training.optimizers import Adam
+from sfhush.neural.training.patches import Patches
+from sfhush.neural.training.stopping import Referee
+from sfhush.neural.training.trainer import Trainer, follow
 from sfhush.report import log
 
 _JUDGED_PANELS, _JUDGED_SIDE = 3, 384
@@ -33,16 +33,6 @@ class Plan:
     seed: int
     stop: bool  # keep the best epoch, and end soon after it
     average: float
-
-
-def with_peak(data: Array) -> Array:
-    """The data, and a channel that holds their largest magnitude, for networks that end in tanh."""
-    return np.stack([data, np.full_like(data, max(abs(data).max(), 1e-6))])
-
-
-def squash(x: Tensor, peak: Tensor) -> Tensor:
-    """tanh, in units of the section's peak, so that no amplitude is out of its reach."""
-    return peak * torch.tanh(x.float() / peak)
 
 
 def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Array:

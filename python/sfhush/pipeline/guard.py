@@ -1,16 +1,11 @@
 """Keeping the signal that a paper's network has missed from being removed as noise."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.method import Panel
 from sfhush.noise.estimate import signal_estimate
 from sfhush.noise.shrink import TINY
-from sfhush.pipeline.method import Panel
-from sfhush.settings import Settings, param
 
 _SMOOTHING = (3, 8)  # traces, samples
 # Signal's share of what would be removed. A good result stays below the first.
@@ -18,20 +13,9 @@ _DOUBTFUL, _CERTAIN = 0.3, 0.6
 _WORTH_A_WARNING = 0.05  # of the live samples
 
 
-@dataclass(frozen=True, kw_only=True)
-class Guarded(Settings):
-    guard: bool = param(
-        True, "leave the data as they are where the network misses events; n is as published"
-    )
-
-    def guarded(self, apply: Callable[[Panel], Array]) -> Callable[[Panel], Array]:
-        return functools.partial(_sparing_missed_events, apply) if self.guard else apply
-
-
-def _sparing_missed_events(apply: Callable[[Panel], Array], panel: Panel) -> Array:
+def spare_missed_events(result: Array, panel: Panel) -> Array:
     from scipy.ndimage import gaussian_filter  # slow to import
 
-    result = apply(panel)
     missed, removed = (
         gaussian_filter(np.square(whole - result) * panel.live, _SMOOTHING)
         for whole in (signal_estimate(panel), panel.data)

@@ -8,9 +8,10 @@ from sfhush.errors import HushError
 from sfhush.files import PendingFile
 from sfhush.formats.array_source import ArraySource, as_array
 from sfhush.formats.base import Source
+from sfhush.method import Method, Panel
 from sfhush.neural.gan.method import GanTraining
-from sfhush.pipeline.method import Method, Panel
 from sfhush.pipeline.run import Geometry, Run
+from sfhush.workers.execution import Execution
 
 
 class _Examples(Method):
@@ -18,7 +19,7 @@ class _Examples(Method):
 
 
 def training_panels(source: Source, key: str | None = None) -> list[Panel]:
-    return Run(_Examples(), source, Geometry(key)).examples()[0]
+    return Run(_Examples(), source, Geometry(key), Execution()).examples()[0]
 
 
 def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **settings: Any) -> None:

@@ -1,4 +1,4 @@
-"""What sfhushtae and sfhushsim share: both train on patches of the noisy data."""
+"""The settings of a network that trains on patches of the noisy data."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -7,20 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.neural.guard import Guarded
+from sfhush.method import Guarded, Panel
 from sfhush.neural.method import Learner
-from sfhush.pipeline.method import Panel
 from sfhush.settings import param
 
 if TYPE_CHECKING:
     from torch import nn
 
-    from sfhush.neural.device import Backend
-    from sfhush.neural.weights import SavedModel
+    from sfhush.neural.runtime.device import Backend
+    from sfhush.neural.runtime.weights import SavedModel
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatchLearner(Guarded, Learner):
+class PatchLearner(Learner, Guarded):
     # Each method declares these three again, with its paper's defaults.
     patch: int = 0
     patches: int = 0
@@ -60,8 +59,8 @@ class PatchLearner(Guarded, Learner):
         return panel.data
 
     def train(self, examples: Sequence[Panel], backend: "Backend") -> tuple["SavedModel", Array]:
-        from sfhush.neural.autoencoding import Plan, train_on_patches
-        from sfhush.neural.weights import SavedModel
+        from sfhush.neural.autoencoders.training import Plan, train_on_patches
+        from sfhush.neural.runtime.weights import SavedModel
 
         settings = self.shape() | {"patch": self.patch}
         network = backend.build(
@@ -82,12 +81,12 @@ class PatchLearner(Guarded, Learner):
         return SavedModel(self.program, settings, weights), losses
 
     def denoiser(self, saved: "SavedModel") -> Callable[[Panel], Array]:
-        from sfhush.neural.autoencoding import denoise
-        from sfhush.neural.inference import Runner, Tiling
+        from sfhush.neural.autoencoders.training import denoise
+        from sfhush.neural.runtime.inference import Runner, Tiling
 
         runner = Runner(saved, self.network, self.device, self.bf16)
         multiple = self.multiple(saved.settings)
         patch = saved.setting("patch", range(multiple, 4097, multiple))
         # An odd stride moves each patch against the pooling grid, which averages out its blocks.
         tiling = Tiling(patch, patch // 4 - 1, patch)
-        return self.guarded(functools.partial(denoise, runner, tiling))
+        return functools.partial(denoise, runner, tiling)

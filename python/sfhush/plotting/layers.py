@@ -85,9 +85,9 @@ def paper_network(name: str) -> list[Layer]:
     from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
     from sfhush.neural.gan.method import GanTraining
     from sfhush.neural.gan.networks import PatchGan, generator
+    from sfhush.neural.runtime.weights import SavedModel
     from sfhush.neural.sim.method import Sim
     from sfhush.neural.tae.method import Tae
-    from sfhush.neural.weights import SavedModel
 
     if name == "dip":
         return layers_of(Generator(folded=False), INPUT_CHANNELS, 512, INPUT_CHANNELS)

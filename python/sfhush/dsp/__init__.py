@@ -1,0 +1,1 @@
+"""Signal processing on arrays alone: local Fourier windows, NMO, masks, local similarity."""

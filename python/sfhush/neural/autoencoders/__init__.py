@@ -1,0 +1,1 @@
+"""What sfhushtae and sfhushsim share: both train on patches of the noisy data."""

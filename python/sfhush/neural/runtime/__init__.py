@@ -1,0 +1,1 @@
+"""Running a network: its device, its saved weights, and tiles."""

@@ -1,0 +1,1 @@
+"""Training a network: the loop, optimizers, patches and early stopping."""

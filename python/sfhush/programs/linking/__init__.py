@@ -1,0 +1,1 @@
+"""What sfhushlink does to an installed Madagascar."""

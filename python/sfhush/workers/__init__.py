@@ -1,0 +1,1 @@
+"""Where work runs: the count of cores, threads, forked processes and Dask."""
