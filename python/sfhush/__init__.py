@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sfhush.errors import HushError
     from sfhush.formats.array_source import read
     from sfhush.functions.denoisers import ddtf, denoise, dip, emd, fx, gan, mssa, sim, tae, wavelet
+    from sfhush.functions.like import like
     from sfhush.functions.scores import leakage, local_similarity, psnr, snr, ssim
     from sfhush.functions.training import train_gan
 
@@ -20,13 +21,14 @@ _DENOISERS = ("denoise", "dip", "tae", "sim", "gan", "fx", "mssa", "ddtf", "wave
 _MODULES = {
     "HushError": "errors",
     "read": "formats.array_source",
+    "like": "functions.like",
     "train_gan": "functions.training",
     **dict.fromkeys(_DENOISERS, "functions.denoisers"),
     **dict.fromkeys(("snr", "psnr", "ssim", "leakage", "local_similarity"), "functions.scores"),
 }
 __all__ = [
-    "HushError", "ddtf", "denoise", "dip", "emd", "fx", "gan", "leakage", "local_similarity",
-    "mssa", "psnr", "read", "sim", "snr", "ssim", "tae", "train_gan", "wavelet",
+    "HushError", "ddtf", "denoise", "dip", "emd", "fx", "gan", "leakage", "like",
+    "local_similarity", "mssa", "psnr", "read", "sim", "snr", "ssim", "tae", "train_gan", "wavelet",
 ]  # fmt: skip
 
 

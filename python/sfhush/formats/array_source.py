@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import FilePath
 from sfhush.formats.base import Axis, Source, Traces
+from sfhush.formats.containers import ACCEPTED, Contents, contents_of
 from sfhush.formats.detect import open_source
 from sfhush.formats.stream import ByteStream
 
@@ -23,14 +26,24 @@ def read(path: FilePath) -> Array:
     return data[0] if source.format == "rsf" and data.shape[:-1] == (1,) else data
 
 
-def as_array(data: Any, name: str = "the data") -> Array:
-    """Real numbers, as float64 if they came so and float32 otherwise."""
+def real_contents(data: Any, name: str = "the data") -> Contents:
+    """Real numbers, as float64 if they came so and float32 otherwise. A mask is kept."""
     if type(data).__module__ in ("m8r", "rsf.api") and hasattr(data, "tag"):
         data = read(str(data.tag))  # m8r's own indexing fails on a second use
-    array = np.asarray(data)
-    if array.dtype.kind not in "fiub":
-        raise HushError(f"{name} must be real numbers, not {array.dtype}")
-    return array if array.dtype == np.float64 else array.astype(np.float32, copy=False)
+    if isinstance(data, str | os.PathLike):
+        raise HushError(f"{name} is a file's name; pass its samples, as sfhush.read() gives them")
+    contents = contents_of(data, name)
+    dtype = contents.stored.dtype
+    if dtype.kind not in "fiub":
+        found = type(data).__name__ if dtype.kind == "O" and not contents.stored.ndim else dtype
+        raise HushError(f"{name} must be real numbers, not {found}; {ACCEPTED}")
+    wanted = np.float64 if dtype.kind == "f" and dtype.itemsize == 8 else np.float32
+    return replace(contents, stored=contents.stored.astype(wanted, copy=False))
+
+
+def as_array(data: Any, name: str = "the data") -> Array:
+    """With time on the last axis, and zeros for any masked samples."""
+    return np.ma.filled(real_contents(data, name).samples, 0)
 
 
 class ArraySource(Source):

@@ -6,36 +6,51 @@ from numpy.typing import ArrayLike
 from sfhush.arrays import Array
 from sfhush.dsp.similarity import on_madagascar_scale, similarity
 from sfhush.errors import HushError
-from sfhush.formats.array_source import as_array
+from sfhush.formats.array_source import real_contents
 from sfhush.formats.base import require_finite
+from sfhush.formats.containers import Contents
 from sfhush.quality.scores import Leakage, decibels, energy, leakage_map, ssim_map
 
 
-def _sections(one: ArrayLike, other: ArrayLike) -> tuple[Array, Array]:
-    first, second = np.atleast_2d(as_array(one), as_array(other))
+def _pair(one: ArrayLike, other: ArrayLike) -> tuple[Contents, Contents]:
+    """A plain array has its time where the other has, as a denoiser's result does."""
+    first, second = real_contents(one, "the first array"), real_contents(other, "the second array")
+    if first.stored.ndim == second.stored.ndim:
+        if first.time_index is None:
+            first = Contents(first.stored, time_index=second.time_index)
+        elif second.time_index is None:
+            second = Contents(second.stored, time_index=first.time_index)
+    return first, second
+
+
+def _sections(one: Contents, other: Contents) -> tuple[Array, Array, int]:
+    """Both as (sections, traces, time), muted where either is masked; and the samples left."""
+    first, second = np.atleast_2d(one.samples, other.samples)
     if first.shape != second.shape or not first.size:
         raise HushError(f"the arrays must have one shape, not {first.shape} and {second.shape}")
+    masked = np.ma.getmaskarray(first) | np.ma.getmaskarray(second)
+    shape = (-1, *first.shape[-2:])
+    first, second = (np.where(masked, 0, data).astype(float) for data in (first, second))
     require_finite(first, "the first array")
     require_finite(second, "the second array")
-    shape = (-1, *first.shape[-2:])
-    return first.reshape(shape).astype(float), second.reshape(shape).astype(float)
+    return first.reshape(shape), second.reshape(shape), int(np.count_nonzero(~masked))
 
 
 def snr(clean: ArrayLike, estimate: ArrayLike) -> float:
     """The energy of the clean data over that of the error, in dB."""
-    truth, result = _sections(clean, estimate)
+    truth, result, _ = _sections(*_pair(clean, estimate))
     return decibels(energy(truth), energy(truth - result))
 
 
 def psnr(clean: ArrayLike, estimate: ArrayLike, *, peak: float | None = None) -> float:
     """In dB. The peak is the clean data's largest magnitude unless given."""
-    truth, result = _sections(clean, estimate)
-    return decibels((peak or abs(truth).max()) ** 2 * truth.size, energy(truth - result))
+    truth, result, count = _sections(*_pair(clean, estimate))
+    return decibels((peak or abs(truth).max()) ** 2 * count, energy(truth - result))
 
 
 def ssim(clean: ArrayLike, estimate: ArrayLike) -> float:
     """Mean structural similarity, with the clean data's range as the dynamic range."""
-    truth, result = _sections(clean, estimate)
+    truth, result, _ = _sections(*_pair(clean, estimate))
     span = float(np.ptp(truth))
     return float(
         np.mean([ssim_map(*pair, span).mean() for pair in zip(truth, result, strict=True)])
@@ -45,7 +60,7 @@ def ssim(clean: ArrayLike, estimate: ArrayLike) -> float:
 def leakage(noisy: ArrayLike, denoised: ArrayLike) -> float:
     """The mean local similarity of the result and what was removed; lower is better."""
     total = Leakage()
-    for before, after in zip(*_sections(noisy, denoised), strict=True):
+    for before, after in zip(*_sections(*_pair(noisy, denoised))[:2], strict=True):
         total.add(before, after, leakage_map(before, after))
     return total.leakage
 
@@ -56,6 +71,8 @@ def local_similarity(
     """As sfhushlocsim gives it."""
     if min(rect1, rect2) < 1:
         raise HushError("rect1 and rect2 must be at least 1")
-    pairs = zip(*_sections(one, other), strict=True)
-    values = np.reshape([similarity(*pair, (rect2, rect1)) for pair in pairs], as_array(one).shape)
+    first, second = _pair(one, other)
+    pairs = zip(*_sections(first, second)[:2], strict=True)
+    maps = [similarity(*pair, (rect2, rect1)) for pair in pairs]
+    values = first.in_stored_order(np.reshape(maps, first.samples.shape))
     return values if raw else on_madagascar_scale(values)

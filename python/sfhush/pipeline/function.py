@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
-from sfhush.formats.array_source import ArraySource, as_array
+from sfhush.formats.array_source import ArraySource, as_array, real_contents
 from sfhush.formats.base import require_finite
+from sfhush.formats.containers import Contents
 from sfhush.method import Method, OffersModel
 from sfhush.pipeline.rows import Moveout, cyclic_offsets
 from sfhush.pipeline.run import Geometry, Run
@@ -24,13 +25,27 @@ _ARRAYS = """
 `data` has time on its last axis and traces on the one before; other axes are looped over.
 The result has its shape, and is float64 for float64 data and float32 otherwise. For NMO give
 `dt` and `t0` (seconds), `velocity` (a trace for all gathers or for each) and true `offset`s.
+
+Masked samples count as muted, and the mask comes back. A tensor, an xarray DataArray, an ObsPy
+Stream or a DASCore Patch gives a numpy array too, which `sfhush.like` turns back; the last three
+tell their own time axis, `dt` and `t0`.
 """
 
 
-def denoise_array(data: ArrayLike, method: Method, execution: Execution) -> Array:
-    array = as_array(data)
-    if not array.size:
-        return array.copy()
+def denoise_contents(contents: Contents, method: Method, execution: Execution) -> Array:
+    """In the object's own order of axes. Masked samples keep their mask and their values."""
+    stored = contents.stored
+    if not stored.size:
+        return stored.copy()
+    signal = _denoise(np.ma.filled(contents.samples, 0), method, execution)
+    if not np.ma.isMA(stored):
+        return contents.in_stored_order(signal)
+    result = stored.copy()
+    np.copyto(np.ma.getdata(result), contents.in_stored_order(signal), where=~np.ma.getmask(stored))
+    return result
+
+
+def _denoise(array: Array, method: Method, execution: Execution) -> Array:
     source = ArraySource(array, "the data", method.dt, method.t0)
     moveout = array_moveout(source, method.velocity, method.offset)
     run = Run(method, source, Geometry(moveout=moveout), execution)
@@ -77,7 +92,11 @@ def as_function(settings: Callable[P, Method], name: str) -> Denoiser[P]:
 
     def function(data: ArrayLike, /, *args: Any, **keywords: Any) -> Array:
         execution = Execution(**{key: keywords.pop(key) for key in where if key in keywords})
-        return denoise_array(data, settings(*args, **keywords), execution)
+        contents = real_contents(data)
+        time = contents.sample_axes[0]
+        keywords["dt"] = time.d if keywords.get("dt") is None else keywords["dt"]
+        keywords.setdefault("t0", time.o or 0.0)
+        return denoise_contents(contents, settings(*args, **keywords), execution)
 
     declared = inspect.signature(settings)
     data = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY, annotation=ArrayLike)
