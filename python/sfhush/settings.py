@@ -26,6 +26,7 @@ class Rule:
     above: float | None = None
     choices: tuple[Any, ...] = ()
     file: Literal["in", "out"] | None = None
+    is_finite: bool = True
     key: str | None = None  # the name on the command line, where Python cannot use it
 
     def range_text(self) -> str:
@@ -75,7 +76,7 @@ class Parameter:
                 self.kind is bool and item not in (0, 1)
             ):
                 raise HushError(f"{self.key}={item!r} is not of type {self.kind.__name__}")
-            if self.kind is float and not math.isfinite(item):
+            if self.kind is float and self.rule.is_finite and not math.isfinite(item):
                 raise HushError(f"{self.key}={item} is not a finite number")
             if not self.rule.allows(item):
                 must = "one of " if self.rule.choices else ""

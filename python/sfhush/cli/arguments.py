@@ -81,6 +81,8 @@ def _scalar(parameter: Parameter, text: str, whole: str) -> Any:
         if not text and parameter.rule.file:
             raise HushError(f"{given} needs a file name")
         return text
+    if not parameter.rule.is_finite and text.lower().lstrip("+-") in ("nan", "inf"):
+        return float(text.lstrip("+-"))
     if len(text) > 400 or not _NUMBER.fullmatch(text):
         raise HushError(
             f"{given} is not {'a list of numbers' if parameter.is_list else 'a number'}"

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
 from sfhush.formats.stream import ByteStream
 
@@ -51,10 +51,16 @@ class Overrides:
 
 @dataclass(frozen=True)
 class Traces:
-    """Samples as (traces, time), and the raw trace headers; RSF's have no bytes."""
+    """Samples as (traces, time), and the raw trace headers; RSF's have no bytes.
+
+    IBM samples, which float32 cannot always give back, come with their `stored` bytes. On output,
+    `kept` marks samples that are the input's own: those are copied, even if NaN or Inf.
+    """
 
     samples: Array
     headers: Array
+    stored: Array | None = None
+    kept: Mask | None = None
 
     @classmethod
     def bare(cls, samples: Array) -> "Traces":
@@ -89,6 +95,13 @@ class Source(ABC):
     def read_stored(self, count: int) -> Traces:
         """Up to `count` traces, in the number type closest to the file's; none at the end."""
 
+    def read_unchecked(self, count: int) -> Traces:
+        """As `read_stored`, but a value that cannot be read is Inf, not an error."""
+        return self.read_stored(count)
+
+    def require_finite(self, values: Array, first_trace: int) -> None:
+        require_finite(values, self.name, first_trace)
+
     @abstractmethod
     def rewind(self) -> None:
         """Go back to the first trace."""
@@ -109,7 +122,13 @@ class Source(ABC):
 
     def blocks(self) -> Iterator[Traces]:
         """The remaining traces as finite real numbers: float32, or float64 if stored so."""
-        for block in self.stored_blocks():
+        for block in self.unchecked_blocks():
+            self.require_finite(block.samples, self.position - len(block.samples))
+            yield block
+
+    def unchecked_blocks(self) -> Iterator[Traces]:
+        """As `blocks`, for a caller that knows where NaN and Inf do no harm."""
+        while len((block := self.read_unchecked(self.block_size)).samples):
             samples = block.samples
             if samples.dtype.kind == "c":
                 raise HushError(
@@ -118,8 +137,7 @@ class Source(ABC):
                 )
             if samples.dtype.kind != "f":
                 samples = samples.astype(np.float32)
-            require_finite(samples, self.name, self.position - len(samples))
-            yield Traces(samples, block.headers)
+            yield replace(block, samples=samples)
 
     def read_all(self) -> Array:
         """Every sample, shaped by the axes, with time last."""

@@ -45,7 +45,9 @@ class RsfSink:
         self._unwritten = encode_text(text) + (b"" if binary else b"\n" + MARKER)
 
     def write(self, traces: Traces) -> None:
-        values = to_float32(traces.samples) if self._dtype == _FLOAT else traces.samples
+        values = traces.samples
+        if self._dtype == _FLOAT:
+            values = to_float32(values, traces.kept)
         if self._data is self._header:
             self._write_header()
         self._data.write(np.ascontiguousarray(values, self._dtype).data)

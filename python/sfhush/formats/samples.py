@@ -5,7 +5,7 @@ IBM floats are converted here rather than by segyio, which turns values beyond f
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
 
 IBM, IEEE, DOUBLE = 1, 5, 6
@@ -38,18 +38,29 @@ def decode(raw: Array, code: int, order: str) -> Array:
     return _from_ibm(values) if code == IBM else values
 
 
-def encode(samples: Array, code: int, order: str) -> Array:
-    """(traces, samples) to (traces, bytes), in one of the three floating-point formats."""
+def encode(
+    samples: Array, code: int, order: str, kept: Mask | None = None, stored: Array | None = None
+) -> Array:
+    """(traces, samples) to (traces, bytes), in one of the three floating-point formats.
+
+    `kept` and `stored` are those of `Traces`.
+    """
     kind, size = FORMATS[code]
-    values = samples if code == DOUBLE else to_float32(samples)
-    values = _to_ibm(values) if code == IBM else values
+    values = samples if code == DOUBLE else to_float32(samples, kept)
+    if code == IBM and kept is not None and stored is not None:
+        values = np.where(kept, stored.view(f"{order}u4"), _to_ibm(np.where(kept, 0, values)))
+    elif code == IBM:
+        values = _to_ibm(values)
     return np.ascontiguousarray(values, f"{order}{kind}{size}").view(np.uint8)
 
 
-def to_float32(samples: Array) -> Array:
+def to_float32(samples: Array, kept: Mask | None = None) -> Array:
     with np.errstate(over="ignore"):
         narrow = np.ascontiguousarray(samples, np.float32)
-    if not np.isfinite(narrow).all():
+    is_sound = np.isfinite(narrow)
+    if kept is not None:
+        is_sound |= kept & ~np.isfinite(samples)
+    if not is_sound.all():
         raise HushError("the result overflows 32-bit floats; scale the input down")
     return narrow
 

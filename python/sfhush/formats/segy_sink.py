@@ -36,7 +36,8 @@ class SegySink:
 
     def write(self, traces: Traces) -> None:
         headers = self._make_headers(traces.headers, self._written)
-        records = np.hstack([headers, samples.encode(traces.samples, self._code, self._order)])
+        body = samples.encode(traces.samples, self._code, self._order, traces.kept, traces.stored)
+        records = np.hstack([headers, body])
         self._stream.write(self._head)
         self._stream.write(np.ascontiguousarray(records).data)
         self._head = b""

@@ -57,16 +57,25 @@ class SegySource(Source):
             yield records
 
     def read_stored(self, count: int) -> Traces:
+        block = self.read_unchecked(count)
+        if self.layout.code == samples.IBM:
+            self.require_finite(block.samples, self.position - len(block.samples))
+        return block
+
+    def read_unchecked(self, count: int) -> Traces:
         headers, raw = np.split(self._read_records(count), [self.layout.header_bytes], axis=1)
         values = samples.decode(raw, self.layout.code, self.layout.order)
+        return Traces(values, headers.copy(), raw if self.layout.code == samples.IBM else None)
+
+    def require_finite(self, values: Array, first_trace: int) -> None:
         if self.layout.code == samples.IBM and np.isinf(values).any():
             trace, sample = np.argwhere(np.isinf(values))[0] + 1
             raise HushError(
                 f"{self.name} has an IBM value that overflows float32 at trace "
-                f"{self.position - len(values) + trace}, sample {sample} (counting from 1); "
+                f"{first_trace + trace}, sample {sample} (counting from 1); "
                 "if the samples are really IEEE, give sampleformat=ieee"
             )
-        return Traces(values, headers.copy())
+        super().require_finite(values, first_trace)
 
     def _read_records(self, count: int) -> Array:
         size, held_back = self.layout.record_bytes, self.layout.trailer_bytes
