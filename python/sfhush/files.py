@@ -1,4 +1,4 @@
-"""Files that appear under their name only when they are whole."""
+"""Files that appear under their name only when they are whole, and telling files apart."""
 
 import contextlib
 import os
@@ -6,11 +6,36 @@ import secrets
 import stat
 from pathlib import Path
 from types import TracebackType
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
 from sfhush.errors import HushError
 
 FilePath = str | os.PathLike[str]
+Identity = tuple[int, int]
+
+
+def identity(target: Path | int) -> Identity | None:
+    """Tells whether two names or descriptors are one regular file."""
+    try:
+        status = os.stat(target)
+    except (OSError, ValueError):
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if status.st_ino:
+        return status.st_dev, status.st_ino
+    # Some network drives on Windows number every file 0, which leaves only the name to go by.
+    if isinstance(target, int):
+        return None
+    return status.st_dev, hash(os.path.normcase(target.resolve()))
+
+
+def is_terminal(stream: IO[Any]) -> bool:
+    """Windows takes the null device for a terminal too, but knows no size for it."""
+    try:
+        return stream.isatty() and os.get_terminal_size(stream.fileno()) is not None
+    except (OSError, ValueError):
+        return False
 
 
 class PendingFile:
@@ -22,6 +47,7 @@ class PendingFile:
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
         self._draft: Path | None = None
+        self._version = self._current_version()
         try:
             if self.path.exists() and not self.path.is_file():
                 self.stream: BinaryIO = self.path.open("wb")
@@ -31,6 +57,18 @@ class PendingFile:
             self.stream = self._draft.open("xb")
         except OSError as error:
             raise HushError(f"cannot write {path}: {error.strerror}") from None
+
+    @property
+    def was_written_meanwhile(self) -> bool:
+        """Whether something else has put a file under the name since this one was opened."""
+        return self._draft is not None and self._current_version() not in (None, self._version)
+
+    def _current_version(self) -> tuple[int, int] | None:
+        try:
+            status = self.path.stat()
+        except (OSError, ValueError):
+            return None
+        return status.st_ino, status.st_mtime_ns
 
     def commit(self) -> None:
         self.stream.close()

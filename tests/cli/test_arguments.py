@@ -69,6 +69,19 @@ def test_par_files_act_in_place(encoding):
     )
 
 
+def test_a_key_in_the_wrong_case_in_a_par_file_gets_a_warning():
+    Path("p").write_text("SNR=3 Velocity=v.rsf rect7=2")
+    done = run("sfhushnoise par=p", DATA)
+    assert done.err == "sfhushnoise: ignoring SNR= in par=p; the parameter is spelled snr=\n"
+    np.testing.assert_array_equal(done.data, run("sfhushnoise", DATA).data)
+
+
+def test_a_list_of_files_keeps_the_letters_of_drives():
+    others = Parameter("others", str, True, (), Rule("", file="in"))
+    assert parse_value(others, r"C:\a.sgy:b:D:\c.sgy") == (r"C:\a.sgy", "b", r"D:\c.sgy")
+    assert parse_value(others, "a:b.rsf") == ("a", "b.rsf")
+
+
 def test_par_file_faults():
     assert run("sfhushfx par=gone", DATA).failed("par=gone")
     Path("p").write_text("lenf = 2")

@@ -109,6 +109,18 @@ def test_sfomp_and_split(root):
     np.testing.assert_array_equal(sfhush.read("out.rsf"), sfhush.fx(gathers))
 
 
+def test_sfomp_loses_no_part_of_a_named_file():
+    gathers = noisy(np.stack([CLEAN] * 4))
+    saved("in.rsf", gathers)
+    done = shell("sfomp sfhushfx noise=n.rsf < in.rsf > out.rsf", OMP_NUM_THREADS="2")
+    assert done.status
+    assert "every part would write noise=" in done.err
+    assert not Path("n.rsf").exists()
+    works("sfomp sfhushfx --out=binary < in.rsf > out.rsf", OMP_NUM_THREADS="2")
+    np.testing.assert_array_equal(sfhush.read("out.rsf"), sfhush.fx(gathers))
+    works("sfhushfx noise=n.rsf < out.rsf")
+
+
 def test_link_and_undo(root):
     copy, variables = root
 

@@ -23,6 +23,7 @@ from sfhush.programs.main import main
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("iline", iline)  # with dim=3, the key or first byte of the inline number
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.string("model")  # an adapted model from save=, instead of the shipped one
 # par.string("noise")  # write what was removed here, in the output's format
@@ -30,6 +31,7 @@ from sfhush.programs.main import main
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.int("passes")  # [1, 2, 4, 8] mirrored copies to average; 4 by default, or 1 with no adaptation
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples

@@ -21,6 +21,7 @@ from sfhush.programs.main import main
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
 # par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.float("jitter")  # [at least 0] noise on the input, as a share of its range; by default it rises as needed
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.float("lr", 0.005)  # [above 0] learning rate of Adam
@@ -31,6 +32,7 @@ from sfhush.programs.main import main
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces

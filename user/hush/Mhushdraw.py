@@ -14,8 +14,10 @@ from sfhush.programs.main import main
 # par.string("datapath")  # prefix of the names of RSF binaries
 # par.float("dpi", 110)  # [at least 20 and at most 1200] dots per inch
 # par.string("format", png)  # [png, pdf] format of the picture
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("network")  # [dip, tae, sim, improved, original, critic] the network to draw; the last three are the CycleGAN's generators and discriminator
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.bool("table", False)  # write the network's layers as a Markdown table instead
 # par.string("title")  # title above the picture

@@ -26,6 +26,7 @@ from sfhush.programs.main import main
 # par.int("filters", 16)  # [at least 1 and at most 128] filters at full size
 # par.int("history", 50)  # [at least 0 and at most 10000] earlier fakes kept for the discriminators
 # par.float("identity", 5)  # [at least 0] weight of the loss on clean data passed through; the paper has 0
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.int("kernel", 3)  # [at least 2 and at most 7] improved: side of the kernels; the paper has 4
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.int("levels", 3)  # [at least 1 and at most 6] improved: sizes in the U-Net; the paper has 5
@@ -34,6 +35,7 @@ from sfhush.programs.main import main
 # par.int("niter", 6000)  # [at least 1] training steps
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.int("patch", 32)  # [at least 32 and at most 1024] side of the patches; the paper has 128
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong

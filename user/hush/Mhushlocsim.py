@@ -14,11 +14,13 @@ from sfhush.programs.main import main
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.int("niter", 20)  # [at least 1] conjugate-gradient iterations
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("other")  # the data to compare with
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.bool("raw", False)  # write the similarity s itself, not ((1 + s) / 2)^4 as sfsimilarity does
 # par.int("rect1", 10)  # [at least 1] smoothing radius in time, in samples

@@ -15,12 +15,14 @@ from sfhush.programs.main import main
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.bool("inv", False)  # undo NMO
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.int("mute", 12)  # [at least 0] length of the taper beside a mute, in samples
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.float("str", 0.5)  # [at least 0 and at most 1] mute where dt/dt0 is below this; 0 never mutes

@@ -25,6 +25,7 @@ from sfhush.programs.main import main
 # par.string("format", png)  # [png, pdf] format of the picture
 # par.int("gather")  # [at least 1] which gather or line to take, counting from 1
 # par.float("height")  # [at least 1 and at most 100] height of a panel, in inches
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.string("kind")  # [section, map, curves, cube] map is for values from zero up; by default section, or curves for one trace or a loss
 # par.string("label1")  # label of axis 1
@@ -34,6 +35,7 @@ from sfhush.programs.main import main
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("others")  # more datasets, with : between; all share one clip
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.float("pclip", 99)  # [above 0 and at most 100] percentile of the live magnitudes of stdin to clip at
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong

@@ -16,11 +16,13 @@ from sfhush.programs.main import main
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.int("first", 1)  # [at least 1] first trace to take from that gather
 # par.int("gather")  # [at least 1] which gather or line to take, counting from 1
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.string("kind", mean)  # [mean, traces, fk] the mean over live traces, one per trace, or f-k
 # par.bool("norm", False)  # scale each spectrum to a peak of one
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.int("trace")  # [at least 1] take only this trace of each section, counting from 1

@@ -18,6 +18,7 @@ from sfhush.programs.main import main
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.float("frequency", 20)  # [above 0] peak frequency of the Ricker wavelet, in Hz
 # par.string("impedance")  # instead, convolve the reflectivity of this model: RSF, SEG-Y, SU, or a .npz file whose array is depth by trace
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("kind", gathers)  # [gathers, layers, shots, crossing, diffractions, scenes] hyperbolic gathers; a folded and faulted model; random shots, crossing events or diffractions; or the scenes that sfhush was trained on
 # par.int("n1")  # [at least 1 and at most 33554432] samples a trace; 500 for gathers, else 256
 # par.int("n2")  # [at least 1] traces a section; 40 for gathers, else 256
@@ -25,6 +26,7 @@ from sfhush.programs.main import main
 # par.int("n4", 1)  # [at least 1] independent repeats of all that
 # par.float("o2", 0)  # first offset or position, in metres
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.bool("salt", False)  # layers: add a salt dome
 # par.int("seed", 0)  # [at least 0] seed of the random kinds

@@ -16,6 +16,7 @@ from sfhush.programs.main import main
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.int("level", 5)  # [at least 1 and at most 10] levels along each axis, at most
 # par.string("mode", hard)  # [hard, garrote, soft] how coefficients shrink
@@ -24,6 +25,7 @@ from sfhush.programs.main import main
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces

@@ -14,11 +14,13 @@ from sfhush.programs.main import main
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("f", 0)  # [at least 0] first index on axes 1, 2 and so on, from 0
+# par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("j", 1)  # [at least 1] step on each axis
 # par.string("n", 0)  # [at least 0] number to take on each axis; 0 takes all that remain
 # par.int("n2")  # [at least 1] first divide the traces into sections of this many
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.float("peak")  # [above 0] scale the window so that its largest magnitude is this
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong

@@ -1,6 +1,7 @@
 """From Madagascar's `key=value` words to checked settings."""
 
 import difflib
+import os
 import re
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -13,11 +14,16 @@ from sfhush.settings import Parameter
 
 MAX_PAR_BYTES = 2**24
 MAX_LIST = 100_000
+# Programs share par= files, and to sfmath output= is a formula.
+_COMMAND_LINE_ONLY = ("input", "output")
 _BOOLEANS = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(
     ("n", "no", "false", "0"), False
 )
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _REPEAT = re.compile(r"(\d{1,9})[x*](.*)", re.ASCII)
+# A colon parts the files of a list, except after a drive's letter.
+_DRIVE = r"[A-Za-z]:[\\/]" if os.name == "nt" else r"[A-Za-z]:\\"
+_LISTED_FILE = re.compile(rf"(?:^|:)((?:{_DRIVE})?[^:]*)")
 
 
 def read_words(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
@@ -28,7 +34,7 @@ def read_words(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
         if not equals or not key:
             log.warning("ignoring %r: parameters are key=value, and data come on stdin", word)
         elif key == "par":
-            values |= _read_par(unquote(value))
+            values |= _read_par(unquote(value), known)
             values["par"] = unquote(value)
         elif key in known:
             values[key] = unquote(value)
@@ -38,7 +44,7 @@ def read_words(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
     return values
 
 
-def _read_par(path: str) -> dict[str, str]:
+def _read_par(path: str, known: Collection[str]) -> dict[str, str]:
     stream = ByteStream.open(path, "par=")
     try:
         raw = stream.read(MAX_PAR_BYTES + 1)
@@ -52,14 +58,19 @@ def _read_par(path: str) -> dict[str, str]:
         log.warning("par=%s names another par= file, which is not read", path)
     if loose := re.search(r"(\w+)[ \t]+=", re.sub(r'"[^"]*"', "", text)):
         log.warning("par=%s has a space between %s and =, so that sets nothing", path, loose[1])
-    return values
+    usable = {key.lower(): key for key in known if key not in _COMMAND_LINE_ONLY}
+    for key in values:
+        if key not in known and (meant := usable.get(key.lower())):
+            log.warning("ignoring %s= in par=%s; the parameter is spelled %s=", key, path, meant)
+    return {key: value for key, value in values.items() if key not in _COMMAND_LINE_ONLY}
 
 
 def parse_value(parameter: Parameter, text: str) -> Any:
     if not parameter.is_list:
         return _scalar(parameter, text, text)
     if parameter.kind is str:
-        return tuple(text.split(":"))
+        is_files = parameter.rule.file and not text.startswith(":")
+        return tuple(_LISTED_FILE.findall(text) if is_files else text.split(":"))
     items: list[Any] = []
     for item in text.split(","):
         # As in Madagascar, the N of NxV is the last position to fill, counting from zero.

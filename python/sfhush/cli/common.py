@@ -15,6 +15,12 @@ _SAMPLE_FORMATS = {"ibm": 1, "ieee": 5} | {str(code): code for code in FORMATS}
 class Common(Settings):
     verb: bool = param(False, "log what was chosen, and why, on stderr")
     par: str | None = param(None, "a file of more parameters", file="in")
+    input: str | None = param(
+        None, "read this file in place of stdin; not taken from par=", file="in"
+    )
+    output: str | None = param(
+        None, "write this file in place of stdout; not taken from par=", file="out"
+    )
     datapath: str | None = param(None, "prefix of the names of RSF binaries")
     out: str | None = param(None, "name of the RSF binary of stdout; stdout gives a single file")
 

@@ -1,20 +1,37 @@
-"""The process round a program."""
+"""The process round a program, on POSIX systems and on Windows."""
 
 import contextlib
 import ctypes
+import errno
+import io
 import os
 import signal
 import sys
 from collections.abc import Callable
 from types import FrameType
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 if TYPE_CHECKING:
     from sfhush.cli.program import Program
 
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # no system has all four
+_CLOSED_PIPE_STATUS = 141  # what a POSIX shell reports for SIGPIPE
+
 
 class _Signalled(BaseException):
     pass
+
+
+class _WindowsStdout(io.FileIO):
+    """Windows reports a pipe whose reader has gone as an invalid argument."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError from None
+            raise
 
 
 def run_process(load: Callable[[], "Program"]) -> NoReturn:
@@ -24,20 +41,25 @@ def run_process(load: Callable[[], "Program"]) -> NoReturn:
     # Torch's threads spin for milliseconds at each barrier, which on a busy machine is ruinous.
     os.environ.setdefault("GOMP_SPINCOUNT", "5000")
     _keep_freed_memory()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in (getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _interrupt)
     try:
         from sfhush import report
         from sfhush.cli.run import run_program
+        from sfhush.files import is_terminal
 
-        if sys.stderr.isatty():
+        if is_terminal(sys.stderr):
             report.show_bars.set()
+        # Python puts the descriptor of any binary file in binary mode, which Windows needs.
         stdin = sys.stdin.buffer if sys.stdin else open(os.devnull, "rb")  # noqa: SIM115
-        stdout = open(1, "wb", closefd=False)  # noqa: SIM115
+        raw = io.FileIO if hasattr(signal, "SIGPIPE") else _WindowsStdout
+        stdout = io.BufferedWriter(raw(1, "wb", closefd=False))
         status = run_program(load(), sys.argv[1:], stdin, stdout, sys.stderr)
     except BrokenPipeError:
-        _die_of(signal.SIGPIPE)
+        if hasattr(signal, "SIGPIPE"):
+            _die_of(signal.SIGPIPE)
+        os._exit(_CLOSED_PIPE_STATUS)
     except _Signalled as stop:
         _die_of(stop.args[0])
     sys.stderr.flush()
@@ -59,7 +81,7 @@ def _die_of(number: int) -> NoReturn:
 def _keep_freed_memory() -> None:
     """glibc returns large arrays to the system at once, and faulting them in again is slow."""
     trim_threshold, mmap_threshold = -1, -3
-    with contextlib.suppress(AttributeError, OSError):
+    with contextlib.suppress(AttributeError, OSError, TypeError):  # macOS, and Windows
         libc = ctypes.CDLL(None)
         libc.mallopt(trim_threshold, 2**28)
         libc.mallopt(mmap_threshold, 2**25)

@@ -10,13 +10,16 @@ from typing import Any, TypeVar
 from sfhush.cli.arguments import parse_value
 from sfhush.cli.common import Common, Reading
 from sfhush.errors import HushError
-from sfhush.formats.base import Source
+from sfhush.files import identity, is_terminal
+from sfhush.formats.base import Overrides, Source
 from sfhush.formats.detect import open_source
-from sfhush.formats.outputs import Outputs, identity
+from sfhush.formats.outputs import Outputs, find_datapath
+from sfhush.formats.rsf_source import RsfSource
 from sfhush.formats.stream import ByteStream
 from sfhush.settings import Parameter, Rule, Settings, parameters
 
 S = TypeVar("S", bound=Settings)
+Opener = Callable[[ByteStream, Overrides], Source]
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Call(contextlib.ExitStack):
         self.outputs = outputs
         self.is_dry = parse_value(DRY_RUN, values.get(DRY_RUN.key, "n"))
         self._stdin = stdin
+        self._named_outputs: list[str] = []
         self._settings: dict[type, Any] = {}
         for group in program.settings:
             given = {p: parse_value(p, values[p.key]) for p in parameters(group) if p.key in values}
@@ -66,6 +70,13 @@ class Call(contextlib.ExitStack):
                 if parameter.rule.file == "in":
                     paths = value if parameter.is_list else [value]
                     outputs.inputs.update(identity(Path(path)) for path in paths)
+                elif parameter.rule.file == "out":
+                    self._named_outputs.append(parameter.key)
+        common = self[Common]
+        outputs.datapath, outputs.is_dry = find_datapath(common.datapath), self.is_dry
+        outputs.out = common.out or values.get("--out")
+        if common.output:
+            outputs.redirect(common.output)
 
     def __getitem__(self, group: type[S]) -> S:
         return self._settings[group]
@@ -73,30 +84,54 @@ class Call(contextlib.ExitStack):
     def takes(self, group: type[Settings]) -> bool:
         return group in self._settings
 
-    def stdin(self) -> Source:
-        if self._stdin.file.isatty():
-            raise HushError("no data on stdin; give them with < file, or --help for the manual")
-        return self._protect(
-            self._stdin, lambda: open_source(self._stdin, self[Reading].overrides())
-        )
+    def stdin(self, opener: Opener = open_source) -> Source:
+        """The main input, which input= may name."""
+        stream = self._stdin
+        if path := self[Common].input:
+            stream = self._open_stream("input", path)
+        elif is_terminal(stream.file):
+            raise HushError(
+                "no data on stdin; give them with < FILE or input=FILE, or --help for the manual"
+            )
+        source = self._open_source(stream, opener, self[Reading].overrides())
+        if isinstance(source, RsfSource):
+            self._adapt_to_sfomp(source.header.programs())
+        return source
 
     def open(self, key: str, path: str | None) -> Source:
         if path is None:
             raise HushError(f"{key}= is required")
+        return self._open_source(self._open_stream(key, path), open_source, Overrides())
+
+    def _open_stream(self, key: str, path: str) -> ByteStream:
         stream = ByteStream.open(path, f"{key}=")
         stream.name = f"{key}={path}"
         self.callback(stream.close)
-        return self._protect(stream, lambda: open_source(stream))
+        return stream
 
-    def _protect(self, stream: ByteStream, opener: Callable[[], Source]) -> Source:
-        source = opener()
-        source.stream.scratch = self.outputs.scratch
+    def _open_source(self, stream: ByteStream, opener: Opener, overrides: Overrides) -> Source:
+        stream.scratch = self.outputs.scratch
+        source = opener(stream, overrides)
         self.callback(source.stream.close)
         own = {stream.identity, source.stream.identity} - {None}
         if identity(self.outputs.stdout.fileno()) in own:
             raise HushError(f"stdout is the same file as {source.name}")
-        self.outputs.inputs |= own
+        self.outputs.protect(own)
         return source
+
+    def _adapt_to_sfomp(self, history: list[str]) -> None:
+        """sfomp gives every part the same parameters, so all would write the same files.
+
+        It signs the history when it copies the input, for a dry run, and again for each part.
+        """
+        is_part = history[-2:] == ["sfomp", "sfomp"]
+        if is_part and self._named_outputs:
+            raise HushError(
+                f"under sfomp every part would write {self._named_outputs[0]}=, and only one be "
+                "kept; run without sfomp, since this program already uses every core"
+            )
+        if is_part or (self.is_dry and history[-1:] == ["sfomp"]):
+            self.outputs.out = None  # it names the binary of sfomp's own output
 
 
 DRY_RUN = Parameter("--dryrun", bool, False, False, Rule("write the output's header and stop"))

@@ -3,15 +3,17 @@
 import contextlib
 import errno
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO, TextIO
 
 from sfhush.cli.arguments import read_words
-from sfhush.cli.common import Common
+from sfhush.cli.common import Common, Reading
 from sfhush.cli.program import DRY_RUN, Call, Program
 from sfhush.cli.selfdoc import manual
 from sfhush.errors import HushError
-from sfhush.formats.outputs import Outputs, find_datapath
+from sfhush.files import is_terminal
+from sfhush.formats.outputs import Outputs
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
 
@@ -36,17 +38,16 @@ def run_program(
 
 
 def _run(program: Program, words: Sequence[str], stdin: ByteStream, outputs: Outputs) -> None:
-    if {"--help", "-h"} & set(words) or (not words and (stdin.file.isatty() or not stdin.peek(1))):
+    is_idle = not words and (is_terminal(stdin.file) or not stdin.peek(1))
+    if is_idle or {"--help", "-h"} & set(words):
         outputs.stdout.write(manual(program).encode())
         return
     values = read_words(words, [p.key for p in program.parameters()] + ["--out", DRY_RUN.key])
     with Call(program, values, stdin, outputs) as call:
         common = call[Common]
         log.setLevel(logging.INFO if common.verb else logging.WARNING)
-        outputs.datapath, outputs.out = (
-            find_datapath(common.datapath),
-            common.out or values.get("--out"),
-        )
+        if common.input and not call.takes(Reading):
+            log.warning("ignoring input=%s, since this program reads no data", common.input)
         program.run(call)
 
 
@@ -67,7 +68,9 @@ class _Lines(logging.StreamHandler):  # type: ignore[type-arg]
 
     def __init__(self, name: str, stream: TextIO) -> None:
         super().__init__(stream)
-        self._prefix = ("\r\x1b[K" if stream.isatty() else "") + name
+        # A message replaces the progress bar. Older Windows consoles would print the escape.
+        erase = "\r" if os.name == "nt" else "\r\x1b[K"
+        self._prefix = (erase if is_terminal(stream) else "") + name
         self._warned: set[str] = set()
 
     def filter(self, record: logging.LogRecord) -> bool:

@@ -14,6 +14,7 @@ _NO_OVERRIDES = Overrides()
 
 
 def open_source(stream: ByteStream, overrides: Overrides = _NO_OVERRIDES) -> Source:
+    stream.decompress()
     head = stream.peek(FILE_HEADER_BYTES)
     if not head:
         raise HushError(f"{stream.name} is empty")

@@ -10,19 +10,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sfhush.errors import HushError
-from sfhush.files import PendingFile
+from sfhush.files import Identity, PendingFile, identity, is_terminal
 from sfhush.formats.assignments import decode_text
+from sfhush.report import log
 
-Identity = tuple[int, int]
-
-
-def identity(target: Path | int) -> Identity | None:
-    """Tells whether two names or descriptors are one regular file."""
-    try:
-        status = os.stat(target)
-    except OSError:
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+_SUFFIXES = {".sgy": "segy", ".segy": "segy"} | {
+    f".{name}": name for name in ("rsf", "su", "png", "pdf", "html")
+}
 
 
 def find_datapath(given: str | None) -> str:
@@ -44,25 +38,63 @@ def _read_datapath(path: Path) -> str | None:
 
 @dataclass
 class Outputs:
-    """`out` is the out= parameter; `inputs` are the files that nothing may replace."""
+    """`stdout` is the main output, and `output` its name if output= gave one.
+
+    `out` is Madagascar's out=, and `inputs` are the files that nothing may replace.
+    """
 
     program: str
     stdout: BinaryIO
     datapath: str = "./"
     out: str | None = None
+    output: str | None = None
+    is_dry: bool = False
     inputs: set[Identity | None] = field(default_factory=set)
     _pending: list[PendingFile] = field(default_factory=list)
     _reserved: dict[str, BinaryIO] = field(default_factory=dict)
 
-    def open(self, path: str | None) -> BinaryIO:
-        """A side output, or stdout for None."""
-        if path is None:
-            return self.stdout
+    def redirect(self, path: str) -> None:
+        """Send the main output to a file, which like the others appears only when whole."""
+        self.stdout, self.output = self._open_file(path), path
+
+    def protect(self, files: set[Identity | None]) -> None:
+        """More inputs, which may come to light after an output has been opened."""
+        self.inputs |= files - {None}
+        for file in self._pending:
+            self._refuse_input(file.path)
+
+    def open(self, path: str | None, form: str | None = None) -> BinaryIO:
+        """For binary data in the format `form`: a side output, or the main one for None."""
+        stream = self.stdout if path is None else self._open_file(path)
+        is_text = self.is_dry and form == "rsf"  # a header alone
+        if is_terminal(stream) and not is_text:
+            name = self.out if self.out not in (None, "stdout") else "FILE"
+            remedy = f"give output={name} or > {name}" if path is None else f"{path} is not a file"
+            raise HushError(f"binary data would go to the terminal; {remedy}")
+        if path is None and form:
+            self._check_names(form)
+        return stream
+
+    def _check_names(self, form: str) -> None:
+        if form != "rsf" and self.out not in (None, "stdout"):
+            log.warning(
+                "ignoring out=%s, which is for RSF binaries; output= names the output", self.out
+            )
+        if _suffix_format(self.output) not in (None, form):
+            log.warning(
+                "output=%s gets the format %s, whatever its name; format= chooses another",
+                *(self.output, form),
+            )
+
+    def _refuse_input(self, path: Path) -> None:
+        if (target := identity(path)) and target in self.inputs:
+            raise HushError(f"{path} is an input of this run, and inputs are never written to")
+
+    def _open_file(self, path: str) -> BinaryIO:
         if path in self._reserved:
             return self._reserved.pop(path)
+        self._refuse_input(Path(path))
         target = identity(Path(path))
-        if target and target in self.inputs:
-            raise HushError(f"{path} is an input of this run, and inputs are never written to")
         if (target and target == identity(self.stdout.fileno())) or any(
             file.path == Path(path).resolve() for file in self._pending
         ):
@@ -79,14 +111,16 @@ class Outputs:
     def binary_for(self, header: BinaryIO, path: str | None) -> str | None:
         """The name of an RSF header's binary, or None if the samples follow in its stream."""
         target = identity(header.fileno())
-        if not header.seekable() or (path is None and self.out == "stdout"):
+        # Windows lets a pipe seek, to no effect.
+        is_pipe = not header.seekable() or stat.S_ISFIFO(os.fstat(header.fileno()).st_mode)
+        if is_pipe or (path is None and self.out == "stdout"):
             return None
         if path is None and self.out:
             name = self.out
         elif target is None:
             return None
         else:
-            name = os.path.abspath(self._name_under_datapath(target, path))
+            name = os.path.abspath(self._name_under_datapath(target, path or self.output))
         # A header cannot spell these.
         return None if '"' in name or "\n" in name or "=" in name else name
 
@@ -116,9 +150,19 @@ class Outputs:
             file.stream.flush()
         self.stdout.flush()
         for file in reversed(self._pending):  # each binary before its header
+            if file.was_written_meanwhile:
+                log.warning(
+                    "another run wrote %s at the same time, and its result is now replaced; "
+                    "give each run a name of its own",
+                    file.path,
+                )
             file.commit()
         self._pending.clear()
 
     def discard(self) -> None:
         for file in self._pending:
             file.discard()
+
+
+def _suffix_format(name: str | None) -> str | None:
+    return _SUFFIXES.get(Path(name or "").suffix.lower())

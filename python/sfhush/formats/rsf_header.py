@@ -66,6 +66,10 @@ class RsfHeader:
             axes.pop()
         return axes
 
+    def programs(self) -> list[str]:
+        """Those that the history names, the latest last."""
+        return re.findall(r"^[^\t\n]+\t([^\t\n]+)\t[^\t\n]*:\t", self.text, re.MULTILINE)
+
     def storage(self) -> tuple[str, np.dtype]:
         """The form (native, xdr or ascii) and the type of the samples."""
         text = self.values.get("data_format")

@@ -30,7 +30,7 @@ class RsfSink:
         dtype: np.dtype = _FLOAT,
         keys: dict[str, str] | None = None,
     ) -> None:
-        self._header = self._data = outputs.open(path)
+        self._header = self._data = outputs.open(path, "rsf")
         binary = outputs.binary_for(self._header, path)
         if binary:
             self._data = outputs.open(binary)
@@ -86,7 +86,7 @@ def _axis_lines(axes: list[Axis], parent: RsfHeader | None) -> list[str]:
 def _history_line(program: str) -> str:
     try:
         user = getpass.getuser()
-    except (KeyError, OSError):  # containers may run under a number with no name
+    except (KeyError, OSError, ImportError):  # a user with no name, on POSIX or on Windows
         user = "user"
     fields = (
         f"sfhush-{__version__}",

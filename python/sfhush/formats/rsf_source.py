@@ -4,7 +4,6 @@ import codecs
 import math
 import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -57,6 +56,8 @@ class RsfSource(Source):
             values = np.frombuffer(raw, self._stored, len(raw) // self.dtype.itemsize)
         self._check_length(before + len(values), before + wanted)
         self.position += count
+        if self.position == self.known_count:
+            self.stream.verify()
         return Traces.bare(values.astype(self.dtype, copy=False).reshape(count, self.time.n))
 
     def _check_length(self, found: int, needed: int) -> None:
@@ -77,13 +78,13 @@ class RsfSource(Source):
         if name == "stdin":
             return stream
         # Madagascar looks in the working directory alone; beside the header is our fallback.
-        beside = (
-            Path(os.path.realpath(f"/dev/fd/{stream.file.fileno()}")) if stream.identity else None
-        )
+        beside = stream.path
         if beside and not os.path.exists(name) and os.path.exists(beside.parent / name):
             name = str(beside.parent / name)
         stream.close()
-        return ByteStream.open(name, f"the samples of {stream.name}, in=")
+        samples = ByteStream.open(name, f"the samples of {stream.name}, in=")
+        samples.scratch = stream.scratch
+        return samples
 
 
 class _TextNumbers:

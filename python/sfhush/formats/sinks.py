@@ -27,11 +27,13 @@ def open_sink(outputs: Outputs, path: str | None, form: Format | None, source: S
     if form == "rsf" or not isinstance(source, SegySource):
         return open_new_sink(outputs, path, form, source.axes(), source)
     if form == source.format:
-        return sink_like(outputs.open(path), source)
+        return sink_like(outputs.open(path, form), source)
     if source.layout.header_bytes > HEADER_BYTES:
         log.warning("SU has no room for the extended trace headers, which are left out")
     order = source.layout.order
-    return new_sink(outputs.open(path), form, source.time, lambda raw, _: reorder(raw, order, ">"))
+    return new_sink(
+        outputs.open(path, form), form, source.time, lambda raw, _: reorder(raw, order, ">")
+    )
 
 
 def open_new_sink(
@@ -46,4 +48,4 @@ def open_new_sink(
     if form == "rsf":
         parent = source.header if isinstance(source, RsfSource) else None
         return RsfSink(outputs, path, axes, parent, keys=keys)
-    return new_sink(outputs.open(path), form, axes[0], headers_from_axes(axes))
+    return new_sink(outputs.open(path, form), form, axes[0], headers_from_axes(axes))

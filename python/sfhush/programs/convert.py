@@ -40,7 +40,7 @@ def convert(call: Call) -> None:
 
 
 def _copy_records(call: Call, source: SegySource) -> None:
-    stdout = call.outputs.stdout
+    stdout = call.outputs.open(None, source.format)
     stdout.write(source.head)
     for records in () if call.is_dry else source.records():
         stdout.write(records.data)
@@ -60,7 +60,7 @@ def _translate(call: Call, source: Source) -> None:
     table = None
     if tfile and form and form != "rsf":
         headers = from_table(call.open("tfile", tfile), trace_count(source.axes()))
-        sink: Sink = new_sink(call.outputs.stdout, form, source.time, headers)
+        sink: Sink = new_sink(call.outputs.open(None, form), form, source.time, headers)
     else:
         sink = open_sink(call.outputs, None, form, source)
     if tfile and isinstance(source, SegySource) and not call.is_dry:

@@ -22,15 +22,12 @@ class Picture(Settings):
     def write(self, call: Call, figure: "Figure") -> None:
         from sfhush.plotting.canvas import encode
 
-        if call.outputs.stdout.isatty():
-            raise HushError(
-                f"the picture would go to the terminal; redirect it: > picture.{self.format}"
-            )
+        stream = call.outputs.open(None, self.format)
         if figure.get_size_inches().prod() * self.dpi**2 > _MOST_PIXELS:
             raise HushError(
                 "the picture would have over 100 million pixels; lower dpi= or its size"
             )
-        call.outputs.stdout.write(encode(figure, self.format, self.dpi))
+        stream.write(encode(figure, self.format, self.dpi))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from sfhush.cli.common import Gathering, Reading
 from sfhush.cli.program import Call, Program
-from sfhush.errors import HushError
 from sfhush.functions.training import training_panels
 from sfhush.neural.gan.method import GanTraining
 from sfhush.programs.denoiser import Losses, write_curves
@@ -24,8 +23,6 @@ def train(call: Call) -> None:
     if call.is_dry:
         return
     stream, curve = outputs.open(plan.save), outputs.reserve(call[Losses].curve)
-    if stream.isatty():
-        raise HushError("the model would go to the terminal; give save= or redirect stdout")
     noisy = training_panels(source, call[Gathering].key)
     model, losses = plan.train(noisy, training_panels(clean) if clean else None)
     stream.write(model)
