@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import segyio
 
 import sfhush
 from helpers import (
@@ -82,6 +83,34 @@ def test_segy_both_ways():
     assert snr(sfhush.fx(DATA), from_rsf(works("sfsegyread tape=out.sgy read=d"))) > 100
     works("sfhushconvert format=segy < data.rsf > new.sgy")
     np.testing.assert_array_equal(from_rsf(works("sfsegyread tape=new.sgy read=d")), DATA)
+
+
+def test_a_window_and_a_cube_by_way_of_the_table_of_headers():
+    lines = {"iline": 111 + np.arange(32) // 8, "xline": 875 + np.arange(32) % 8}
+    saved("in.sgy", to_segy(DATA, **lines))
+    works("sfhushconvert format=rsf tfile=k.rsf < in.sgy > data.rsf")
+    works("sfwindow min1=0.1 j1=2 < data.rsf > part.rsf")
+    works("sfsegywrite tfile=k.rsf format=5 tape=theirs.sgy < part.rsf")
+    works("sfhushconvert format=segy tfile=k.rsf < part.rsf > ours.sgy")
+    works("sfintbin xk=xline yk=iline < data.rsf | sfhushconvert format=segy > cube.sgy")
+    with segyio.open("ours.sgy") as ours, segyio.open("theirs.sgy") as theirs:
+        np.testing.assert_array_equal(ours.samples, 100 + 8 * np.arange(20))
+        assert ours.header[31][segyio.su.delrt] == theirs.header[31][segyio.su.delrt]
+        np.testing.assert_array_equal(ours.trace.raw[:], theirs.trace.raw[:])
+    with segyio.open("cube.sgy") as cube:
+        assert (cube.ilines[0], cube.xlines[0]) == (111, 875)
+        np.testing.assert_array_equal(segyio.tools.cube(cube), DATA.reshape(4, 8, 64))
+
+
+@pytest.mark.parametrize("options", ["", "suxdr=y", "endian=n"])
+def test_su_both_ways(options):
+    saved("in.sgy", to_segy(DATA, delrt=100))
+    works("sfsegyread tape=in.sgy tfile=t.rsf > data.rsf")
+    works(f"sfsuwrite tfile=t.rsf tape=in.su {options} < data.rsf")
+    works("sfhushfx < in.su > out.su; sfhushconvert format=su < in.sgy > new.su")
+    denoised = works(f"sfsuread tape=out.su read=d {options}")
+    np.testing.assert_array_equal(from_rsf(denoised), sfhush.fx(DATA))
+    np.testing.assert_array_equal(from_rsf(works("sfsuread tape=new.su read=d endian=n")), DATA)
 
 
 @pytest.mark.skipif(not (RSFROOT / "bin/sfsimilarity").exists(), reason="no sfsimilarity")

@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Convert between RSF, SEG-Y and SU.
+"""Convert between RSF, SEG-Y and SU, and from HDF5, TDMS, SEG-2 and miniSEED.
 
 Without format= it makes a lossless copy: SEG-Y and SU byte for byte, and RSF with its own
 number type. format=rsf gives native floats. RSF has no trace headers; tfile= keeps them.
+HDF5 and TDMS are read through DASCore, SEG-2 and miniSEED through ObsPy; they become RSF
+unless format= says otherwise.
 """
 
 from sfhush.programs.main import main
@@ -16,9 +18,11 @@ from sfhush.programs.main import main
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.float("null")  # nan or inf lets samples of that value through, which are else errors
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("tfile")  # trace headers as in sfsegyread: written when going to RSF, read when coming from it
 # par.bool("verb", False)  # log what was chosen, and why, on stderr

@@ -29,6 +29,7 @@ from sfhush.programs.main import main
 # par.int("patch", 16)  # [at least 2 and at most 48] side of the filters, in samples and traces
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("scheduler")  # address of a Dask scheduler, such as tcp://host:8786
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers

@@ -25,6 +25,7 @@ from sfhush.programs.main import main
 # par.bool("raw", False)  # write the similarity s itself, not ((1 + s) / 2)^4 as sfsimilarity does
 # par.int("rect1", 10)  # [at least 1] smoothing radius in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius across traces
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.bool("verb", False)  # log what was chosen, and why, on stderr
 

@@ -18,6 +18,7 @@ from sfhush.programs.main import main
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.int("seed", 0)  # [at least 0] seed of the noise
 # par.float("sigma")  # [at least 0] RMS of the noise, in the data's units

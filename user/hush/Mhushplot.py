@@ -38,6 +38,7 @@ from sfhush.programs.main import main
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.float("pclip", 99)  # [above 0 and at most 100] percentile of the live magnitudes of stdin to clip at
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.bool("sidebyside", False)  # show all gathers next to each other, instead of one
 # par.string("title")  # title above the picture

@@ -23,6 +23,7 @@ from sfhush.programs.main import main
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.float("peak")  # [above 0] peak of PSNR; the largest magnitude of clean= by default
+# par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.bool("verb", False)  # log what was chosen, and why, on stderr
 

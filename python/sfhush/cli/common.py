@@ -30,6 +30,11 @@ class Reading(Settings):
     endian: str | None = param(
         None, "byte order of stdin, if it is detected wrongly", choices=("big", "little")
     )
+    sampleendian: str | None = param(
+        None,
+        "byte order of the samples alone, if it is detected wrongly",
+        choices=("big", "little"),
+    )
     sampleformat: str | None = param(
         None, "SEG-Y sample format of stdin, if its header is wrong", choices=tuple(_SAMPLE_FORMATS)
     )
@@ -44,9 +49,8 @@ class Reading(Settings):
     )
 
     def overrides(self) -> Overrides:
-        return Overrides(
-            self.endian, _SAMPLE_FORMATS.get(self.sampleformat or ""), self.dt, self.ns
-        )
+        code = _SAMPLE_FORMATS.get(self.sampleformat or "")
+        return Overrides(self.endian, code, self.dt, self.ns, self.sampleendian)
 
 
 @dataclass(frozen=True, kw_only=True)

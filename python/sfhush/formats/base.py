@@ -17,6 +17,10 @@ Format = Literal["rsf", "segy", "su"]
 MAX_SAMPLES = 2**25  # per trace
 _BLOCK_SAMPLES = 2**17
 _SECONDS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "ns": 1e-9}
+_FOOT = 0.3048
+_METRES = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "kft": 1000 * _FOOT}
+_METRES |= dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
+_METRES |= dict.fromkeys(("ft", "foot", "feet"), _FOOT)
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,26 @@ class Axis:
 
     def in_seconds(self) -> "Axis":
         factor = _SECONDS.get(self.unit.lower())
-        if factor is None:
+        return self if factor is None else self._scaled(factor, "s")
+
+    @property
+    def metres(self) -> float | None:
+        """In one of its units, if that is a length."""
+        return _METRES.get(self.unit.lower())
+
+    @property
+    def is_depth(self) -> bool:
+        """Of a vertical axis."""
+        return bool(self.metres or (not self.unit and "depth" in self.label.lower()))
+
+    def in_metres_or_feet(self) -> "Axis":
+        if self.metres is None:
             return self
-        return replace(self, d=self.d and self.d * factor, o=self.o and self.o * factor, unit="s")
+        unit = "ft" if self.metres in (_FOOT, _METRES["kft"]) else "m"
+        return self._scaled(self.metres / _METRES[unit], unit)
+
+    def _scaled(self, factor: float, unit: str) -> "Axis":
+        return replace(self, d=self.d and self.d * factor, o=self.o and self.o * factor, unit=unit)
 
 
 @dataclass(frozen=True)
@@ -47,6 +68,7 @@ class Overrides:
     sample_format: int | None = None
     interval: float | None = None
     samples: int | None = None
+    sample_endian: str | None = None
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ _CLASSES = {
     "Trace": "obspy",
     "Stream": "obspy",
 }
-_SEG2_UNITS = {"METER": "m", "METERS": "m", "FEET": "ft", "INCHES": "in", "CENTIMETERS": "cm"}
+SEG2_UNITS = {"METER": "m", "METERS": "m", "FEET": "ft", "INCHES": "in", "CENTIMETERS": "cm"}
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,12 @@ def contents_of(data: Any, name: str = "the data") -> Contents:
         return _labelled(data.values, data.dims, coordinates, name)
     if kind == "Patch":
         coordinates = {
-            key: (data.coords.dim_map[key], c.values, _symbol(c.units))
+            key: (data.coords.dim_map[key], c.values, unit_symbol(c.units))
             for key, c in data.coords.coord_map.items()
         }
         return _labelled(_plain(data.data, name), data.dims, coordinates, name)
     if kind == "Trace":
-        delay = _first_number(data.stats.get("seg2", {}).get("DELAY")) or 0.0
+        delay = first_number(data.stats.get("seg2", {}).get("DELAY")) or 0.0
         return Contents(data.data, (Axis(len(data), data.stats.delta, delay, "Time", "s"),), 0)
     if kind == "Stream":
         return _of_stream(data, name)
@@ -120,7 +120,7 @@ def _of_tensor(tensor: Any, name: str) -> Array:
         raise HushError(f"{name} is a tensor that cannot be read ({cause}); {ACCEPTED}") from error
 
 
-def _symbol(units: Any) -> str:
+def unit_symbol(units: Any) -> str:
     """DASCore keeps a unit as a quantity, such as one metre."""
     return "" if units is None else f"{units.units if units.magnitude == 1 else units:~}"
 
@@ -180,21 +180,21 @@ def _of_stream(stream: Any, name: str) -> Contents:
             "%s mixes the components %s, which are not neighbours; select() one at a time",
             *(name, ", ".join(components)),
         )
-    return replace(contents, axes=(_receiver_axis([t.stats for t in stream]), contents.axes[1]))
+    return replace(contents, axes=(receiver_axis([t.stats for t in stream]), contents.axes[1]))
 
 
-def _receiver_axis(headers: list[Any]) -> Axis:
+def receiver_axis(headers: list[Any]) -> Axis:
     """From ObsPy's own `distance`, in metres, or else from SEG-2's receiver locations."""
     places, unit = [header.get("distance") for header in headers], "m"
     if None in places:
         notes = [header.get("seg2", {}) for header in headers]
-        places = [_first_number(note.get("RECEIVER_LOCATION")) for note in notes]
-        unit = _SEG2_UNITS.get(str(notes[0].get("UNITS")).upper(), "")
+        places = [first_number(note.get("RECEIVER_LOCATION")) for note in notes]
+        unit = SEG2_UNITS.get(str(notes[0].get("UNITS")).upper(), "")
     axis = axis_of(len(headers), "Distance", np.array(places), unit)
     return axis if axis.d else Axis(len(headers), label="Trace")
 
 
-def _first_number(text: object) -> float | None:
+def first_number(text: object) -> float | None:
     try:
         return float(str(text).split()[0])
     except (ValueError, IndexError):

@@ -4,27 +4,43 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.base import Source, trace_count
+from sfhush.formats.base import Axis, Source, trace_count
+from sfhush.formats.delays import get_delays, header_scale
 from sfhush.formats.segy_sink import HeaderMaker
 from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key, set_key
+from sfhush.report import log
 
 
-def to_table(headers: Array, order: str) -> Array:
-    return np.stack([get_key(headers, key, order) for key in KEYS], axis=1).astype(np.int32)
+def to_table(headers: Array) -> Array:
+    """From big-endian SEG-Y headers."""
+    return np.stack([get_key(headers, key, ">") for key in KEYS], axis=1).astype(np.int32)
 
 
-def from_table(table: Source, traces: int) -> HeaderMaker:
+def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
+    """The data's own axis sets the start, interval and length, which a window may have changed."""
+    traces, vertical = trace_count(axes), axes[0].in_seconds().in_metres_or_feet()
+    first_delay = 0.0
     if table.time.n < len(KEYS) or trace_count(table.axes()) != traces:
         raise HushError(f"{table.name} must hold {len(KEYS)} keys for each of {traces} traces")
 
-    def make(raw: Array, first: int) -> Array:
+    def make(raw: Array, first: int) -> tuple[Array, Array]:
+        nonlocal first_delay
         values = table.read_stored(len(raw)).samples
         if values.dtype.kind != "i":
             raise HushError(f"{table.name} must hold integers")
         headers = np.zeros((len(raw), HEADER_BYTES), np.uint8)
         for key, column in zip(KEYS, values.T, strict=False):
-            if key not in ("ns", "dt"):  # the data's own axis sets these
+            if key not in ("ns", "dt"):  # sfsegyread reads these as signed
                 set_key(headers, key, ">", column)
-        return headers
+        delays = get_delays(headers, ">") / header_scale(vertical)
+        first_delay = first_delay if first else float(delays[0])
+        if vertical.o is None:
+            return headers, delays
+        if np.any(delays != first_delay) and not np.isclose(vertical.o, first_delay):
+            log.warning(
+                "the traces of %s start at different times; all move by %g, as the first has",
+                *(table.name, vertical.o - first_delay),
+            )
+        return headers, vertical.o + (delays - first_delay)
 
     return make

@@ -25,7 +25,8 @@ class RsfSource(Source):
             self._axes[0] = replace(self._axes[0].in_seconds(), d=overrides.interval)
         self.time = self._axes[0]
         form, self.dtype = self.header.storage()
-        order = {"big": ">", "little": "<", None: ">" if form == "xdr" else "="}[overrides.endian]
+        endian = overrides.sample_endian or overrides.endian
+        order = {"big": ">", "little": "<", None: ">" if form == "xdr" else "="}[endian]
         self._stored = self.dtype.newbyteorder(order)  # type: ignore[arg-type]
         super().__init__(stream.name, self._samples_stream(stream))
         self._text = _TextNumbers(self.stream) if form == "ascii" else None

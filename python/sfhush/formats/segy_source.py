@@ -1,17 +1,19 @@
 """Reading SEG-Y and SU. Headers are carried as raw bytes; only samples are decoded."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats import samples
+from sfhush.formats import samples, su_header
 from sfhush.formats.base import Axis, Overrides, Source, Traces
-from sfhush.formats.segy_layout import Layout, get_field, is_revision_2, with_fields
+from sfhush.formats.delays import get_delays, header_scale
+from sfhush.formats.segy_axes import segy_vertical, su_across, su_vertical
+from sfhush.formats.segy_layout import Layout, swap_binary_header, with_fields
 from sfhush.formats.stream import ByteStream
-from sfhush.formats.trace_keys import HEADER_BYTES, get_key
-from sfhush.report import log
+from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key, reorder
 
 
 class SegySource(Source):
@@ -22,11 +24,18 @@ class SegySource(Source):
         self.layout = layout
         self.format = "segy" if layout.start else "su"
         self.head, self.trailer = stream.read(layout.start), b""
+        if layout.is_swapped:
+            self.head = swap_binary_header(self.head)
         if self.head and overrides.sample_format:
             self.head = with_fields(self.head, layout.order, {"format": layout.code})
         first = np.frombuffer(stream.peek(HEADER_BYTES).ljust(HEADER_BYTES, b"\0"), np.uint8)[None]
-        interval = overrides.interval or self._interval(first)
-        self.time = Axis(layout.samples, interval, self._delay(first), "Time", "s")
+        first = layout.swapped(first)
+        self._across = Axis(0, 1.0, 0.0, "Trace")
+        if self.format == "su":
+            self.time = su_vertical(first, layout, self.name, overrides.interval)
+            self._across = su_across(first, layout.order) or self._across
+        else:
+            self.time = segy_vertical(self.head, first, layout, self.name, overrides.interval)
         self._lengths_are_kept = self.key(first, "ns")[0] == layout.samples
         self._last_header = first
         self._count: int | None = None
@@ -41,10 +50,25 @@ class SegySource(Source):
         if self._count is None:
             self.stream.spool()
             self._measure()
-        return [self.time, Axis(self._count or 0, 1.0, 0.0, "Trace")]
+        return [self.time, replace(self._across, n=self._count or 0)]
 
     def key(self, headers: Array, name: str) -> Array:
+        """By its name a key means what it does in SEG-Y; by its byte, whatever lies there."""
+        if self.format == "su" and name in KEYS and KEYS[name][0] >= su_header.TAIL:
+            return get_key(self.standard_headers(headers), name, ">")
         return get_key(headers, name, self.layout.order)
+
+    def standard_headers(self, headers: Array) -> Array:
+        """A copy as big-endian SEG-Y, 240 bytes each."""
+        if self.format == "su":
+            return su_header.to_standard(headers, self.layout.order)
+        return reorder(headers, self.layout.order, ">")
+
+    def start_times(self, headers: Array) -> Array:
+        """Where each trace's first sample lies, in the unit of `time`."""
+        if self.format == "su":
+            return su_header.start_times(headers, self.layout.order, self.time)
+        return get_delays(headers, self.layout.order) / header_scale(self.time)
 
     def rewind(self) -> None:
         self.stream.seek(self._start)
@@ -52,7 +76,7 @@ class SegySource(Source):
         self._last_header = self._last_header[:0]
 
     def records(self) -> Iterator[Array]:
-        """The remaining traces as stored: (traces, bytes), headers included."""
+        """The remaining traces, not decoded: (traces, bytes), headers included."""
         while len(records := self._read_records(self.block_size)):
             yield records
 
@@ -64,7 +88,7 @@ class SegySource(Source):
 
     def read_unchecked(self, count: int) -> Traces:
         headers, raw = np.split(self._read_records(count), [self.layout.header_bytes], axis=1)
-        values = samples.decode(raw, self.layout.code, self.layout.order)
+        values = samples.decode(raw, self.layout.code, self.layout.sample_order)
         return Traces(values, headers.copy(), raw if self.layout.code == samples.IBM else None)
 
     def require_finite(self, values: Array, first_trace: int) -> None:
@@ -85,6 +109,7 @@ class SegySource(Source):
         raw = self.stream.read(wanted)
         whole, left_over = divmod(len(raw), size)
         records = np.frombuffer(raw, np.uint8, whole * size).reshape(whole, size)
+        records = self.layout.swapped(records)
         self._check_lengths(records[:, :HEADER_BYTES])
         self.position += whole
         if left_over:
@@ -125,26 +150,3 @@ class SegySource(Source):
                 f"{self.name} has traces of varying length, which is not supported: trace {trace} "
                 f"has ns={lengths[index]}, and the first has ns={self.layout.samples}"
             )
-
-    def _interval(self, first: Array) -> float | None:
-        order = self.layout.order
-        in_trace = int(self.key(first, "dt")[0])
-        in_binary = get_field(self.head, "interval", order) if self.head else 0
-        if self.head and is_revision_2(self.head, order):
-            exact = get_field(self.head, "long interval", order)
-            in_binary = exact if 1e-9 < exact < 1e12 else in_binary
-        if in_binary and in_trace and abs(in_binary - in_trace) >= 1:
-            log.warning(
-                "%s has a sample interval of %g us in its binary header and %d us in its first "
-                "trace; using the former (dt= overrides)",
-                *(self.name, in_binary, in_trace),
-            )
-        return (in_binary or in_trace) / 1e6 or None
-
-    def _delay(self, first: Array) -> float:
-        scalar = int(self.key(first, "tscalar")[0]) if self.head else 1
-        # Before revision 1 these bytes were unassigned, so only the standard's values count.
-        if abs(scalar) not in (10, 100, 1000, 10000):
-            scalar = 1
-        delay = int(self.key(first, "delrt")[0])
-        return delay * scalar / 1000 if scalar > 0 else delay / (-scalar * 1000)

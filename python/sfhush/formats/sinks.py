@@ -4,12 +4,13 @@ from typing import Protocol
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Format, Source, Traces
+from sfhush.formats.new_headers import Survey
 from sfhush.formats.outputs import Outputs
 from sfhush.formats.rsf_sink import RsfSink
 from sfhush.formats.rsf_source import RsfSource
-from sfhush.formats.segy_sink import headers_from_axes, new_sink, sink_like
+from sfhush.formats.segy_sink import new_sink, sink_like
 from sfhush.formats.segy_source import SegySource
-from sfhush.formats.trace_keys import HEADER_BYTES, reorder
+from sfhush.formats.trace_keys import HEADER_BYTES
 from sfhush.report import log
 
 
@@ -22,17 +23,17 @@ class Sink(Protocol):
 def open_sink(outputs: Outputs, path: str | None, form: Format | None, source: Source) -> Sink:
     """For the source's own traces, processed. The format is the source's unless given."""
     form = form or source.format
-    if form == "rsf" and not source.axes()[1].n:
-        raise HushError(f"{source.name} holds no traces, which RSF cannot express")
     if form == "rsf" or not isinstance(source, SegySource):
         return open_new_sink(outputs, path, form, source.axes(), source)
     if form == source.format:
         return sink_like(outputs.open(path, form), source)
     if source.layout.header_bytes > HEADER_BYTES:
         log.warning("SU has no room for the extended trace headers, which are left out")
-    order = source.layout.order
     return new_sink(
-        outputs.open(path, form), form, source.time, lambda raw, _: reorder(raw, order, ">")
+        outputs.open(path, form),
+        form,
+        [source.time],
+        lambda raw, _: (source.standard_headers(raw), source.start_times(raw)),
     )
 
 
@@ -46,6 +47,9 @@ def open_new_sink(
 ) -> Sink:
     """For data with axes of their own. RSF inherits the source's history, and gets `keys`."""
     if form == "rsf":
+        if source and not axes[1].n:
+            raise HushError(f"{source.name} holds no traces, which RSF cannot express")
         parent = source.header if isinstance(source, RsfSource) else None
         return RsfSink(outputs, path, axes, parent, keys=keys)
-    return new_sink(outputs.open(path, form), form, axes[0], headers_from_axes(axes))
+    survey = Survey(axes)
+    return new_sink(outputs.open(path, form), form, axes, survey.headers, survey)

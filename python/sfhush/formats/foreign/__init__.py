@@ -1,0 +1,1 @@
+"""Fibre and near-surface files, which other packages read for sfhushconvert."""

@@ -1,0 +1,63 @@
+"""The axes that the headers of SEG-Y or SU give."""
+
+from dataclasses import replace
+
+from sfhush.arrays import Array
+from sfhush.formats import su_header
+from sfhush.formats.base import Axis
+from sfhush.formats.delays import get_delays, header_scale
+from sfhush.formats.segy_layout import TEXT_BYTES, Layout, get_field, is_revision_2
+from sfhush.formats.trace_keys import get_key
+from sfhush.report import log
+
+# SEG-Y's binary header cannot say that the data are in depth, so our text header does.
+DEPTH_STATEMENT = "VERTICAL AXIS: DEPTH"
+MEASUREMENT_SYSTEMS = {"m": 1, "ft": 2}
+_DEPTH_TRACE = 25  # the trace identification code of revision 2
+
+
+def segy_vertical(head: bytes, first: Array, layout: Layout, name: str, d: float | None) -> Axis:
+    """`first` is the first trace's header, and `d` the user's word on the interval."""
+    order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
+    is_stated = DEPTH_STATEMENT.encode("cp037") in head[:TEXT_BYTES]
+    if is_stated or get_key(first, "trid", order)[0] == _DEPTH_TRACE:
+        units = {code: unit for unit, code in MEASUREMENT_SYSTEMS.items()}
+        axis = replace(axis, label="Depth", unit=units.get(get_field(head, "units", order), ""))
+    in_trace, in_binary = int(get_key(first, "dt", order)[0]), get_field(head, "interval", order)
+    if is_revision_2(head, order):
+        exact = get_field(head, "long interval", order)
+        in_binary = exact if 1e-9 < exact < 1e12 else in_binary
+    if not d and in_binary and in_trace and abs(in_binary - in_trace) >= 1:
+        log.warning(
+            "%s has a sample interval of %g us in its binary header and %d us in its first "
+            "trace; using the former (dt= overrides)",
+            *(name, in_binary, in_trace),
+        )
+    scale = header_scale(axis)
+    interval = d or (in_binary or in_trace) / (1000 * scale) or None
+    return replace(axis, d=interval, o=float(get_delays(first, order)[0]) / scale)
+
+
+def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axis:
+    """d1 is exact, but many of SU's programs change dt alone."""
+    order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
+    if get_key(first, "trid", order)[0] == su_header.DEPTH_TRACE:
+        axis = replace(axis, label="Depth", unit="")
+    scale = 1000 * header_scale(axis)
+    whole = int(get_key(first, "dt", order)[0])
+    exact = max(0.0, float(su_header.as_typed(su_header.axis_floats(first, order)[0])[0]))
+    if not d and exact and whole and abs(exact * scale - whole) >= 1 and not axis.is_depth:
+        log.warning(
+            "%s has a sample interval of %d us in dt and %g in d1; using the former "
+            "(dt= overrides)",
+            *(name, whole, exact),
+        )
+        exact = 0
+    start = float(su_header.start_times(first, order, axis)[0])
+    return replace(axis, d=d or exact or whole / scale or None, o=start)
+
+
+def su_across(first: Array, order: str) -> Axis | None:
+    """From d2 and f2, if they are set; its length is not known here."""
+    _, _, step, start = map(float, su_header.as_typed(su_header.axis_floats(first, order)[0]))
+    return Axis(0, step, start) if step else None
