@@ -1,22 +1,14 @@
-PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.ready
+# Unless another is named, the Python that .venv was made with stays in use.
+PYTHON ?= $(shell test -f .venv/.ready -a -x $(BIN)/python && echo $(BIN)/python || echo python3)
 
 .PHONY: setup demo test lint
 
-setup: $(READY)
+# To choose torch's build: make setup TORCH="torch --index-url <PyTorch's CPU index>"
+setup:
+	@$(PYTHON) tools/environment.py $(TORCH)
 
-# This release has a CPU build that some package sources offer. Elsewhere, name your own first:
-#   make setup TORCH="torch --index-url <PyTorch's CPU index>"
-TORCH ?= torch==2.13.0
-
-$(READY): pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -c "import torch" 2>/dev/null || $(BIN)/pip install -q $(TORCH) || $(BIN)/pip install -q torch
-	$(BIN)/pip install -q -e ".[dev]"
-	touch $@
-
-demo: $(READY)
+demo: setup
 	mkdir -p demo
 	$(BIN)/sfhushsynth kind=layers n2=384 frequency=25 salt=y seed=2 out=stdout > demo/clean.rsf
 	$(BIN)/sfhushnoise kind=uneven snr=0 out=stdout < demo/clean.rsf > demo/noisy.rsf
@@ -26,10 +18,10 @@ demo: $(READY)
 	$(BIN)/sfhushqc denoised=demo/denoised.rsf title="sfhush" < demo/noisy.rsf > demo/demo.png
 	@echo "picture: demo/demo.png"
 
-test: $(READY)
+test: setup
 	$(BIN)/pytest -n auto --dist worksteal
 
-lint: $(READY)
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
