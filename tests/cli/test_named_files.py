@@ -23,13 +23,20 @@ def test_every_program_takes_them(name):
 
 @pytest.mark.parametrize(
     "command",
-    ["sfhushfx", "sfhushconvert", "sfhushnoise format=su", "sfhushscore clean=in.sgy"],
+    ["sfhushfx", "sfhushconvert", "sfhushnoise", "sfhushscore clean=in.sgy"],
 )
 def test_they_stand_for_the_redirections(command):
     source = saved("in.sgy", to_segy(DATA))
     done = run(f"{command} input=in.sgy output=result", b"stdin is not read")
     assert (done.status, done.out, done.err) == (0, b"", "")
     assert Path("result").read_bytes() == run(command, source).out
+
+
+def test_a_model_can_be_the_output():
+    saved("in.rsf", noisy(events(32, 64)))
+    words = "input=in.rsf clean=in.rsf niter=1 filters=4 batch=1 threads=1 output=model"
+    assert run(f"sfhushgantrain {words}").status == 0
+    assert run("sfhushgan model=model input=in.rsf threads=1").data.shape == (32, 64)
 
 
 def test_an_rsf_output_gets_its_binary_as_on_stdout(own_folder):
@@ -86,6 +93,7 @@ def test_faults_in_the_names():
     assert "reads no data" in run("sfhushsynth n1=8 input=a").err
     assert "format=" in run("sfhushfx output=a.rsf", to_segy(DATA)).err
     assert "output= names the output" in run("sfhushfx out=a.sgy", to_segy(DATA)).err
+    assert run("sfhushconvert --out=/data/sub/a.sgy@", to_segy(DATA)).err == ""
 
 
 def test_a_par_file_names_neither():

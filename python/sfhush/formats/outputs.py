@@ -76,7 +76,8 @@ class Outputs:
         return stream
 
     def _check_names(self, form: str) -> None:
-        if form != "rsf" and self.out not in (None, "stdout"):
+        is_chosen = self.out and self.out != "stdout" and not self.out.endswith("@")  # not by Flow
+        if form != "rsf" and is_chosen:
             log.warning(
                 "ignoring out=%s, which is for RSF binaries; output= names the output", self.out
             )
@@ -148,7 +149,8 @@ class Outputs:
         # A full disk shows when flushing, so nothing takes its name before all is flushed.
         for file in self._pending:
             file.stream.flush()
-        self.stdout.flush()
+        if not self.output:
+            self.stdout.flush()
         for file in reversed(self._pending):  # each binary before its header
             if file.was_written_meanwhile:
                 log.warning(

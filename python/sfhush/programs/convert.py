@@ -69,11 +69,9 @@ def _sink(call: Call, source: Source, form: Format) -> Sink:
     if tfile := call[Convert].tfile:
         headers = from_table(call.open("tfile", tfile), source.axes())
         return new_sink(call.outputs.open(None, form), form, source.axes(), headers)
-    if isinstance(source, RsfSource) and form != "rsf" and source.header.values.get("head"):
-        log.warning(
-            "the trace headers are made from the axes; tfile=%s would restore the old ones",
-            source.header.values["head"],
-        )
+    table = source.header.values.get("head") if isinstance(source, RsfSource) else None
+    if table and form != "rsf" and len(source.axes()) == 2:  # binning may have moved the traces
+        log.warning("the trace headers are made from the axes; tfile=%s has the old ones", table)
     return open_sink(call.outputs, None, form, source)
 
 
