@@ -151,7 +151,8 @@ def saved(name, data):
 _TRACE_FIELDS = {
     "fldr": (8, "i"), "cdp": (20, "i"), "offset": (36, "i"), "delrt": (108, "h"), "ns": (114, "H"),
     "dt": (116, "H"), "iline": (188, "i"), "xline": (192, "i"), "tscalar": (214, "h"),
-    "sx": (72, "i"),
+    "sx": (72, "i"), "gx": (80, "i"), "gy": (84, "i"), "tracf": (12, "i"), "ep": (16, "i"),
+    "trid": (28, "h"), "trwf": (168, "h"),
 }  # fmt: skip
 
 

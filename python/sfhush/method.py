@@ -87,6 +87,12 @@ class Method(Settings):
         high=1,
         key="str",
     )
+    null: float | None = param(
+        None, "a value that marks missing samples, which stay; it may be nan", is_finite=False
+    )
+    constants: bool = param(True, "take constant traces and runs for padding, and leave them")
+    keepbias: bool = param(True, "find a constant bias, common or by trace, and leave it in place")
+    check: bool = param(True, "warn where the result may be worse than the input")
     seed: int = param(0, "seed of any random numbers", low=0, high=2**32 - 1)
 
     # The programs take these from their files.

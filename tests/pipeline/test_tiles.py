@@ -1,3 +1,4 @@
+import contextlib
 import tracemalloc
 
 import numpy as np
@@ -6,12 +7,15 @@ import pytest
 import sfhush
 from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
 from sfhush.formats.array_source import ArraySource
+from sfhush.formats.detect import open_source
+from sfhush.formats.stream import ByteStream
 from sfhush.method import Method, OffersCubes
-from sfhush.pipeline.function import denoise_array
-from sfhush.pipeline.run import Geometry, Run
+from sfhush.pipeline.function import as_function
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.run import Run
 from sfhush.workers.execution import Execution
 
-TILES = Execution(tile=32)
+TILES = Execution(tile=32, workers=1)
 
 
 class Doubling(Method):
@@ -26,14 +30,14 @@ class DoublingCubes(OffersCubes, Doubling):
 @pytest.mark.parametrize("shape", [(47, 9), (49, 9), (1000, 300), (3, 130, 9)])
 def test_line_tiles_add_up(shape):
     data = noisy(np.zeros(shape))
-    np.testing.assert_allclose(denoise_array(data, Doubling(), TILES), 2 * data, atol=1e-5)
+    np.testing.assert_allclose(as_function(Doubling, "f")(data, tile=32), 2 * data, atol=1e-5)
 
 
 @pytest.mark.parametrize("shape", [(5, 6, 9), (70, 33, 9), (2, 33, 90, 5), (40, 9)])
 def test_cube_columns_add_up(shape):
     data = noisy(np.zeros(shape))
     np.testing.assert_allclose(
-        denoise_array(data, DoublingCubes(dim=3), TILES), 2 * data, atol=1e-5
+        as_function(DoublingCubes, "f")(data, dim=3, tile=32), 2 * data, atol=1e-5
     )
 
 
@@ -131,3 +135,29 @@ def test_thin_cubes(method, shape):
     result = getattr(sfhush, method)(noisy(np.ones(shape)), dim=3, **settings)
     assert result.shape == shape
     assert result.mean() > 0.3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_mix_of_sensors_lines_and_dead_traces_comes_back_whole(seed):
+    rng = np.random.default_rng(seed)
+    lengths = rng.integers(9, 120, 6)
+    trid = np.concatenate([11 + np.arange(n) % rng.integers(1, 4) for n in lengths])
+    trid[rng.random(len(trid)) < 0.03] = rng.choice([2, 4])
+    offset = np.concatenate([rng.permutation(n) if seed % 3 == 0 else range(n) for n in lengths])
+    data = noisy(np.zeros((len(trid), 9)))
+    stream = ByteStream.open(saved("in.sgy", to_segy(data, trid=trid, offset=offset)))
+    with contextlib.closing(stream):
+        blocks = list(Run(Doubling(keepbias=False), open_source(stream), Geometry(), TILES))
+    np.testing.assert_array_equal(np.vstack([block.samples for block, _ in blocks]), data)
+    gains = np.vstack([signal for _, signal in blocks]) / data
+    assert (gains[trid < 11] == 1).all()
+    assert np.isclose(gains[trid >= 11], 2).mean() > 0.97  # but for slivers too small to work on
+
+
+def test_examples_come_from_every_sensor():
+    class Sampling(Method):
+        example_samples = 4000
+
+    data = noisy(np.zeros((50, 2, 10, 40))) * np.array([1, 100])[:, None, None]
+    panels, _ = Run(Sampling(), ArraySource(data, "x"), Geometry(), Execution()).examples()
+    assert {panel.scale > 10 for panel in panels} == {False, True}

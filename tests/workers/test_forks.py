@@ -59,7 +59,7 @@ def busy():
 @pytest.mark.parametrize("name", ["fx", "mssa", "ddtf", "wavelet", "emd"])
 def test_processes_give_the_result_of_one_worker(name):
     saved("in.rsf", GATHERS[:7, :16, :64])
-    done = shell(f"sfhush{name} workers=3 < in.rsf | cat")
+    done = shell(f"sfhush{name} workers=3 check=n < in.rsf | cat")
     assert (done.status, done.err) == (0, "")
     alone = run(f"sfhush{name} workers=1", to_rsf(GATHERS[:7, :16, :64]))
     np.testing.assert_array_equal(done.data, alone.data)

@@ -12,8 +12,12 @@ from sfhush.programs.main import main
 # out = rsf.Output()
 # par.float("average", 0.98)  # [at least 0 and at most 0.9999] memory of the running average of the outputs; 0 keeps the last
 # par.bool("bf16", True)  # compute in bfloat16 on processors that have it
+# par.bool("cables", True)  # end a panel where a cable or receiver line ends
+# par.bool("check", True)  # warn where the result may be worse than the input
+# par.bool("constants", True)  # take constant traces and runs for padding, and leave them
 # par.string("curve")  # write the loss at each step here, as RSF
 # par.string("datapath")  # prefix of the names of RSF binaries
+# par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
 # par.string("device", auto)  # [auto, cpu, cuda, mps] where the network runs
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
@@ -23,12 +27,14 @@ from sfhush.programs.main import main
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.float("jitter")  # [at least 0] noise on the input, as a share of its range; by default it rises as needed
+# par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.float("lr", 0.005)  # [above 0] learning rate of Adam
 # par.int("maxiter", 2500)  # [at least 1] most iterations when it decides
 # par.int("niter")  # [at least 1] iterations, as in the paper; by default it decides from the data
 # par.string("noise")  # write what was removed here, in the output's format
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.float("null")  # a value that marks missing samples, which stay; it may be nan
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
@@ -36,10 +42,13 @@ from sfhush.programs.main import main
 # par.string("par")  # a file of more parameters
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
+# par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("scheduler")  # address of a Dask scheduler, such as tcp://host:8786
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers
+# par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
+# par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
 # par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length
@@ -47,6 +56,7 @@ from sfhush.programs.main import main
 # par.string("velocity")  # NMO velocities: one trace for all gathers, or one for each
 # par.bool("verb", False)  # log what was chosen, and why, on stderr
 # par.string("vnmo")  # [above 0] NMO velocities, interpolated in time
+# par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
 # par.int("workers")  # [at least 1 and at most 4096] tiles or gathers in work at once; by default one per core
 
 main("sfhushdip")

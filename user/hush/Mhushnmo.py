@@ -11,6 +11,7 @@ from sfhush.programs.main import main
 # inp = rsf.Input()
 # out = rsf.Output()
 # par.string("datapath")  # prefix of the names of RSF binaries
+# par.bool("delays", True)  # each trace starts at its own delrt; n takes the first trace's
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default

@@ -13,8 +13,12 @@ from sfhush.programs.main import main
 # par.float("average", 0.98)  # [at least 0 and at most 0.9999] memory of the running average of the weights; 0 keeps the last
 # par.int("batch", 32)  # [at least 2] patches in a step
 # par.bool("bf16", True)  # compute in bfloat16 on processors that have it
+# par.bool("cables", True)  # end a panel where a cable or receiver line ends
+# par.bool("check", True)  # warn where the result may be worse than the input
+# par.bool("constants", True)  # take constant traces and runs for padding, and leave them
 # par.string("curve")  # write the loss at each step here, as RSF
 # par.string("datapath")  # prefix of the names of RSF binaries
+# par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
 # par.string("device", auto)  # [auto, cpu, cuda, mps] where the network runs
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
@@ -25,12 +29,14 @@ from sfhush.programs.main import main
 # par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("input")  # read this file in place of stdin; not taken from par=
+# par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.string("label")  # write the replaced section here, in the output's format
 # par.float("lr", 0.001)  # [above 0] learning rate of Adam
 # par.string("model")  # a model from save=, to use instead of training
 # par.string("noise")  # write what was removed here, in the output's format
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.float("null")  # a value that marks missing samples, which stay; it may be nan
 # par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
 # par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
@@ -42,11 +48,14 @@ from sfhush.programs.main import main
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
 # par.bool("replace", True)  # make the label by replacement; n uses the noisy data as they are
+# par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("save")  # keep the model in this file
 # par.string("scheduler")  # address of a Dask scheduler, such as tcp://host:8786
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers
+# par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
+# par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
 # par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all, as published
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
 # par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
@@ -55,6 +64,7 @@ from sfhush.programs.main import main
 # par.string("velocity")  # NMO velocities: one trace for all gathers, or one for each
 # par.bool("verb", False)  # log what was chosen, and why, on stderr
 # par.string("vnmo")  # [above 0] NMO velocities, interpolated in time
+# par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
 # par.int("workers")  # [at least 1 and at most 4096] tiles or gathers in work at once; by default one per core
 
 main("sfhushsim")

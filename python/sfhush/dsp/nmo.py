@@ -11,8 +11,11 @@ _PHASES = 1024
 _MOST_SQUEEZE = 1.15  # beyond this, a velocity inversion would alias the signal
 
 
-def arrival_samples(offset: Array, velocity: Array, dt: float, t0: float) -> Array:
-    """(traces, samples): where each zero-offset sample is recorded, in samples."""
+def arrival_samples(offset: Array, velocity: Array, dt: float, t0: float | Array) -> Array:
+    """(traces, samples): where each zero-offset sample is recorded, in samples.
+
+    `t0` is the start time of all the traces, or a column with that of each.
+    """
     time = t0 + dt * np.arange(velocity.shape[-1])
     arrival = np.hypot(np.maximum(time, 0), offset[:, None] / velocity) + np.minimum(time, 0)
     return np.asarray((arrival - t0) / dt)

@@ -5,80 +5,130 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask
 from sfhush.formats.base import Source, Traces
+from sfhush.formats.gather_keys import ENSEMBLE, Guess, KeyGuesser, ensemble_size
+from sfhush.formats.roles import Roles, is_surely_data
 from sfhush.formats.segy_source import SegySource
 from sfhush.report import log
 
-_CANDIDATES = ("iline", "fldr", "ep", "cdp", "xline")
+SMALLEST_GATHER = 8  # traces; the methods gain little on fewer
 _LOOK_AHEAD_TRACES, _LOOK_AHEAD_SAMPLES = 2048, 2**22
-_SHORTEST_GATHER = 3
+_ENOUGH_GATHERS = 4
+
+
+class Gathers:
+    """Iterate once for each block with the gather number of each of its traces, from zero.
+
+    RSF has one gather per section. For SEG-Y and SU a gather is a run of equal `key`; "none" makes
+    one gather, and None looks at the headers, for gathers of at least `smallest` traces.
+    `guessed_key` is set once a guess has split the input. The samples may hold NaN or Inf.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        key: str | None,
+        smallest: int = SMALLEST_GATHER,
+        heeds_roles: bool = True,
+        sensor_key: str = "trid",
+    ) -> None:
+        self.source, self._key = source, key
+        self._smallest, self._heeds_roles, self._sensor_key = smallest, heeds_roles, sensor_key
+        self.roles: Roles | None = None
+        self.guess = Guess()
+        self.guessed_key: str | None = None
+
+    def __iter__(self) -> Iterator[tuple[Traces, Array]]:
+        source, blocks = self.source, self.source.unchecked_blocks()
+        if not isinstance(source, SegySource):
+            length = source.axes()[1].n
+            for block in blocks:
+                first = source.position - len(block.samples)
+                yield block, np.arange(first, source.position) // length
+            return
+        seen = self._look_ahead(source, blocks)
+        if self.roles:
+            key = self._key or self.guess.key
+            keys = () if key == "none" else (key,) if key else self.guess.steady
+            yield from self._numbered(self.roles, itertools.chain(_draining(seen), blocks), keys)
+
+    def _look_ahead(self, source: SegySource, blocks: Iterator[Traces]) -> list[Traces]:
+        """Reads until the roles and the key are plain, or as far as memory should allow."""
+        most = min(_LOOK_AHEAD_TRACES, max(64, _LOOK_AHEAD_SAMPLES // source.time.n))
+        seen: list[Traces] = []
+        for power in itertools.count():  # twice as far each time, so that guessing costs little
+            count = len(seen)
+            for block in itertools.islice(blocks, 2**power):
+                seen.append(block)
+                if source.position >= most:
+                    break
+            if len(seen) == count or self._judge(source, seen) or source.position >= most:
+                break
+        return seen
+
+    def _judge(self, source: SegySource, seen: list[Traces]) -> bool:
+        """Returns whether more traces could hardly change the decisions."""
+        headers = np.concatenate([block.headers for block in seen])
+        codes = source.key(headers, "trid")
+        self.roles = Roles.by_codes(source, codes) if self._heeds_roles else Roles(source)
+        is_data = self.roles.is_data(headers)
+        if not self._key and is_data.any():
+            sensors = self.roles.sensors(headers, self._sensor_key)
+            values, counts = np.unique(sensors[is_data], return_counts=True)
+            if counts.max() >= self._smallest:
+                is_data &= sensors == values[counts.argmax()]
+            samples = np.concatenate([block.samples for block in seen])
+            self.guess = KeyGuesser(source, headers, samples, is_data).guess(self._smallest)
+        is_key_plain = bool(self._key) or self.guess.gathers_seen >= _ENOUGH_GATHERS
+        return is_key_plain and bool(is_surely_data(codes).any())
+
+    def _numbered(
+        self, roles: Roles, blocks: Iterator[Traces], keys: tuple[str, ...]
+    ) -> Iterator[tuple[Traces, Array]]:
+        number, first, last = 0, 0, np.zeros((len(keys), 0), np.int64)
+        for block in blocks:
+            count = len(block.headers)
+            values = np.array([_values(roles.source, block, first, key) for key in keys], np.int64)
+            values = values.reshape(len(keys), count)
+            # Dead and auxiliary traces often have blank headers, which start no gather.
+            is_known: Mask = roles.is_data(block.headers) | values.all(0) | (ENSEMBLE in keys)
+            known = np.hstack([last, values[:, is_known]])
+            changes = np.diff(known, prepend=known[:, :1])[:, last.shape[1] :] != 0
+            if not self._key and not self.guessed_key and changes.any():
+                self.guessed_key = keys[changes.any(1).argmax()]
+            starts = np.zeros(count, bool)
+            starts[is_known] = changes.any(0)
+            numbers = number + np.cumsum(starts)
+            number, first, last = int(numbers[-1]), first + count, known[:, -1:]
+            yield block, numbers
+
+
+def _values(source: SegySource, block: Traces, first: int, key: str) -> Array:
+    if key == ENSEMBLE:
+        return (first + np.arange(len(block.headers))) // ensemble_size(source)
+    return source.key(block.headers, key)
+
+
+def _draining(blocks: list[Traces]) -> Iterator[Traces]:
+    while blocks:
+        yield blocks.pop(0)
 
 
 def numbered_blocks(source: Source, key: str | None) -> Iterator[tuple[Traces, Array]]:
-    """Each block with the gather number of each of its traces, from zero.
+    """As `Gathers`, for programs that need finite samples and have no other notice to give."""
+    return announced(Gathers(source, key))
 
-    RSF has one gather per section. For SEG-Y and SU a gather is a run of equal `key`;
-    "none" makes one gather, and None looks at the headers.
-    """
-    blocks = source.blocks()
-    if not isinstance(source, SegySource):
-        length = source.axes()[1].n
-        for block in blocks:
-            yield block, np.arange(source.position - len(block.samples), source.position) // length
-        return
-    keys: tuple[str, ...] = (key,) if key and key != "none" else ()
-    if not key:
-        seen, keys = _look_ahead(source, blocks)
-        blocks = itertools.chain(seen, blocks)
-    number, last = 0, None
-    for block in blocks:
-        values = np.array([source.key(block.headers, name) for name in keys], np.int64)
-        values = values.reshape(len(keys), len(block.headers))
-        changes = np.diff(values, prepend=values[:, :1] if last is None else last) != 0
-        if not key and not number and changes.any():
-            name = keys[changes.any(1).argmax()]
-            log.warning("splitting the input into gathers by %s; key=none keeps it whole", name)
-        numbers = number + np.cumsum(changes.any(0))
-        number, last = int(numbers[-1]), values[:, -1:]
+
+def announced(gathers: Gathers) -> Iterator[tuple[Traces, Array]]:
+    first, is_told = 0, False
+    for block, numbers in gathers:
+        gathers.source.require_finite(block.samples, first)
+        if gathers.guessed_key and not is_told:
+            log.warning(
+                "splitting the input into gathers by %s; key=none keeps it whole",
+                gathers.guessed_key,
+            )
+            is_told = True
+        first += len(numbers)
         yield block, numbers
-
-
-def _look_ahead(
-    source: SegySource, blocks: Iterator[Traces]
-) -> tuple[list[Traces], tuple[str, ...]]:
-    seen: list[Traces] = []
-    found: dict[str, Array] = {}
-    for block in blocks:
-        seen.append(block)
-        headers = np.concatenate([earlier.headers for earlier in seen])
-        found = {name: source.key(headers, name) for name in (*_CANDIDATES, "offset")}
-        key = _gather_key(found)
-        if key and np.count_nonzero(np.diff(found[key])) >= 2:
-            break
-        if len(headers) >= min(_LOOK_AHEAD_TRACES, max(64, _LOOK_AHEAD_SAMPLES // source.time.n)):
-            break
-    if found and (key := _gather_key(found)):
-        return seen, (key,)
-    # The first gather may be longer than we looked.
-    return seen, tuple(name for name in ("iline", "fldr") if found and not np.ptp(found[name]))
-
-
-def _gather_key(values: dict[str, Array]) -> str | None:
-    """The key with the shortest runs that are plainly gathers."""
-    lengths = {}
-    for name in _CANDIDATES:
-        edges = np.flatnonzero(np.diff(values[name])) + 1
-        runs = np.diff(edges, prepend=0, append=len(values[name]))
-        typical = np.median(np.repeat(runs, runs))
-        if len(edges) and typical >= _SHORTEST_GATHER and not _is_one_line(name, values):
-            lengths[name] = runs.mean()
-    return min(lengths, key=lengths.__getitem__, default=None)
-
-
-def _is_one_line(name: str, values: dict[str, Array]) -> bool:
-    """A stack keeps stale shot numbers, and a line through a cube crosses inlines."""
-    if np.ptp(values["offset"]):
-        return False
-    along = np.diff(values[{"iline": "xline", "xline": "iline"}.get(name, "cdp")])
-    return bool(np.all(along > 0) or np.all(along < 0))

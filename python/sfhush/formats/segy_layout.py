@@ -18,6 +18,7 @@ ORDERS = {"big": ">", "little": "<"}
 # Name: offset in the file and struct code.
 BINARY_FIELDS = {
     "ensemble": (3212, "H"),
+    "auxiliary": (3214, "H"),
     "interval": (3216, "H"),
     "samples": (3220, "H"),
     "format": (3224, "H"),

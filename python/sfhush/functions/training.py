@@ -10,7 +10,9 @@ from sfhush.formats.array_source import ArraySource, as_array
 from sfhush.formats.base import Source
 from sfhush.method import Method, Panel
 from sfhush.neural.gan.method import GanTraining
-from sfhush.pipeline.run import Geometry, Run
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.run import Run
+from sfhush.report import log
 from sfhush.workers.execution import Execution
 
 
@@ -19,7 +21,11 @@ class _Examples(Method):
 
 
 def training_panels(source: Source, key: str | None = None) -> list[Panel]:
-    return Run(_Examples(), source, Geometry(key), Execution()).examples()[0]
+    run = Run(_Examples(), source, Geometry(key), Execution())
+    panels, _ = run.examples()
+    if run.sampled.gathers:
+        log.warning("%s: %s", source.name, run.sampled.gathers)
+    return panels
 
 
 def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **settings: Any) -> None:

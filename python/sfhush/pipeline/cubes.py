@@ -9,18 +9,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask
 from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Source, Traces
-from sfhush.pipeline.grid import Grid
-from sfhush.pipeline.piece import Piece
+from sfhush.method import Method
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.grid import find_grid
+from sfhush.pipeline.notice import Decision, Notice
+from sfhush.pipeline.nulls import difference, less, require_finite_data
+from sfhush.pipeline.row_file import RowFile
+from sfhush.pipeline.staging import Piece
+from sfhush.pipeline.stated import stated_delays, stated_weights
 
 
 @dataclass(frozen=True)
 class Column:
-    """Once it is joined, every trace before `complete` is final; None means all of them."""
+    """Once it is joined, every trace before `complete` is final; None means all of them.
+
+    Traces that are not its `own` are counted with another column; `first` is the lowest number.
+    """
 
     piece: Piece
+    own: Mask
+    first: int
     numbers: Array
     weights: Array
     complete: int | None
@@ -30,43 +41,23 @@ def column_width(samples: int) -> int:
     return min(max(math.isqrt(2**22 // samples) // 16, 3), 8) * 16
 
 
-class _RowFile:
-    """Rows of equal length in a temporary file. Rows never written read as zeros."""
-
-    def __init__(self, source: Source, like: Array) -> None:
-        self._file = source.stream.scratch()
-        self._dtype, self._width = like.dtype, like.shape[1]
-
-    def _runs(self, numbers: Array) -> Iterator[slice]:
-        edges = np.flatnonzero(np.diff(numbers) != 1) + 1
-        for start, stop in zip([0, *edges], [*edges, len(numbers)], strict=True):
-            if stop > start and self._width:
-                self._file.seek(int(numbers[start]) * self._width * self._dtype.itemsize)
-                yield slice(start, stop)
-
-    def read(self, numbers: Array) -> Array:
-        rows = np.zeros((len(numbers), self._width), self._dtype)
-        for run in self._runs(numbers):
-            self._file.readinto(rows[run].data)  # type: ignore[attr-defined]
-        return rows
-
-    def write(self, numbers: Array, rows: Array) -> None:
-        for run in self._runs(numbers):
-            self._file.write(np.ascontiguousarray(rows[run], self._dtype).data)
-
-    def close(self) -> None:
-        self._file.close()
-
-
 class Cubes:
-    def __init__(self, source: Source, grid: Grid, width: int) -> None:
-        self._source, self._grid, self._width = source, grid, width
-        self._files: list[_RowFile] = []  # input samples, headers, blended results
-        self._stored = 0
+    """One pass over the source, which fills in the `notice`."""
+
+    def __init__(
+        self, source: Source, geometry: Geometry, method: Method, width: int | None
+    ) -> None:
+        self._source, self._grid = source, find_grid(source, geometry)
+        self._rules, self._null = geometry.rules, method.null
+        self._width = width or column_width(source.time.n)
+        self._blocks = source.unchecked_blocks()
+        self._files: list[RowFile] = []  # input samples, headers, stored bytes, blended noise
+        self.notice = Notice()
+        if self._grid.roles and self._grid.shape[0] > 1:
+            self.notice.decisions.add(Decision.SENSORS)
 
     def cut(self) -> Iterator[Column]:
         cubes, height, width = self._grid.shape
-        blocks = self._source.blocks()
         rows, columns = _spans(height, self._width), _spans(width, self._width)
         complete: int | None = 0
         for cube in range(cubes):
@@ -76,40 +67,60 @@ class Cubes:
                     numbers = self._grid.numbers(cube, ys, xs)
                     if xs.stop == width:
                         complete = self._grid.first_trace_from(cube, after)
-                    samples = self._load(blocks, numbers)
-                    yield Column(Piece(samples), numbers, np.outer(y_weights, x_weights), complete)
-
-    def _load(self, blocks: Iterator[Traces], numbers: Array) -> Array:
-        while self._stored <= max(0, numbers.max()):
-            block = next(blocks)
-            parts = (block.samples, block.headers, block.samples)
-            self._files = self._files or [_RowFile(self._source, like) for like in parts]
-            arrived = self._stored + np.arange(len(block.samples))
-            self._files[0].write(arrived, block.samples)
-            self._files[1].write(arrived, block.headers)
-            self._stored += len(arrived)
-        present = self._files[0].read(numbers[numbers >= 0])
-        samples = np.zeros((*numbers.shape, present.shape[1]), present.dtype)
-        samples[numbers >= 0] = present
-        return samples
+                    own = np.outer(y_weights > 0.5, x_weights > 0.5)
+                    first = int(numbers.min(where=numbers >= 0, initial=numbers.max()))
+                    weights = np.outer(y_weights, x_weights)
+                    yield Column(self._piece(numbers), own, first, numbers, weights, complete)
 
     def join(self, results: Iterable[tuple[Column, Array]]) -> Iterator[tuple[Traces, Array]]:
+        """What was removed is blended, so that whatever is not data stays exactly as it is."""
         given = 0
         for column, signal in results:
-            samples, headers, blended = self._files
-            present = column.numbers >= 0
+            present, blended = column.numbers >= 0, self._files[-1]
             numbers = column.numbers[present]
-            share = signal[present] * column.weights[present, None]
-            blended.write(numbers, blended.read(numbers) + share)
-            stop = self._stored if column.complete is None else column.complete
-            while given < stop:
-                ready = np.arange(given, min(stop, given + self._source.block_size))
-                yield Traces(samples.read(ready), headers.read(ready)), blended.read(ready)
-                given += len(ready)
+            removed = difference(column.piece.samples, signal)[present]
+            blended.write(numbers, blended.read(numbers) + removed * column.weights[present, None])
+            stop = self.notice.traces if column.complete is None else column.complete
+            yield from self._finished(given, stop := min(stop, self.notice.traces))
+            given = max(given, stop)
+        while self._store_block():  # traces that are not data may follow the last cell
+            pass
+        yield from self._finished(given, self.notice.traces)
 
     def close(self) -> None:
         for file in self._files:
             file.close()
+
+    def _store_block(self) -> bool:
+        block, first, roles = next(self._blocks, None), self.notice.traces, self._grid.roles
+        if block is None:
+            return False
+        require_finite_data(self._source, block, first, roles, self._null)
+        stored = block.headers[:, :0] if block.stored is None else block.stored
+        parts = (block.samples, block.headers, stored)
+        self._files = self._files or [RowFile(self._source, x) for x in (*parts, block.samples)]
+        for file, part in zip(self._files, parts, strict=False):
+            file.write(first + np.arange(len(part)), part)
+        self.notice.traces += len(block.samples)
+        if roles:
+            self.notice.not_data += int(np.count_nonzero(~roles.is_data(block.headers)))
+        return True
+
+    def _piece(self, numbers: Array) -> Piece:
+        while self.notice.traces <= max(0, numbers.max()) and self._store_block():
+            pass
+        present = numbers >= 0
+        traces, headers = (file.read(numbers[present]) for file in self._files[:2])
+        samples = np.zeros((*numbers.shape, traces.shape[1]), traces.dtype)
+        samples[present] = traces
+        delays = stated_delays(self._source, headers, present, self._rules)
+        return Piece(samples, delays, stated_weights(self._source, headers, present, self._rules))
+
+    def _finished(self, start: int, stop: int) -> Iterator[tuple[Traces, Array]]:
+        for first in range(start, stop, self._source.block_size):
+            ready = np.arange(first, min(stop, first + self._source.block_size))
+            samples, headers, stored, removed = (file.read(ready) for file in self._files)
+            yield Traces(samples, headers, stored if stored.size else None), less(samples, removed)
 
 
 def _spans(length: int, size: int) -> list[tuple[slice, Array]]:

@@ -14,8 +14,9 @@ from sfhush.formats.array_source import ArraySource, as_array, real_contents
 from sfhush.formats.base import require_finite
 from sfhush.formats.containers import Contents
 from sfhush.method import Method, OffersModel
-from sfhush.pipeline.rows import Moveout, cyclic_offsets
-from sfhush.pipeline.run import Geometry, Run
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.moveout import Moveout, cyclic_offsets
+from sfhush.pipeline.run import Run
 from sfhush.settings import parameters
 from sfhush.workers.execution import Execution
 
@@ -50,7 +51,7 @@ def _denoise(array: Array, method: Method, execution: Execution) -> Array:
     moveout = array_moveout(source, method.velocity, method.offset)
     run = Run(method, source, Geometry(moveout=moveout), execution)
     result = np.concatenate([signal for _, signal in run]).reshape(array.shape)
-    if not np.isfinite(result).all():
+    if (np.isfinite(array) & ~np.isfinite(result)).any():
         raise HushError("the result overflows 32-bit floats; scale the input down")
     if isinstance(method, OffersModel) and method.save:
         with PendingFile(method.save) as file:

@@ -8,7 +8,10 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
+from sfhush.formats.roles import Roles
 from sfhush.formats.segy_source import SegySource
+from sfhush.pipeline.arrangement import plausible_sensors
+from sfhush.pipeline.geometry import Geometry
 from sfhush.report import log
 
 _LEAST_FILL, _SPARSE_FILL = 0.02, 0.3
@@ -17,14 +20,15 @@ _LEAST_FILL, _SPARSE_FILL = 0.02, 0.3
 @dataclass(frozen=True)
 class Grid:
     """`shape` is (cubes, inlines, crosslines). `traces` holds each cell's trace number, or -1;
-    it is None when the traces simply fill the grid in order."""
+    it is None when the traces simply fill the grid in order. Each sensor has a cube."""
 
     shape: tuple[int, int, int]
     traces: Array | None = None
+    roles: Roles | None = None
 
     def numbers(self, cube: int, rows: slice, columns: slice) -> Array:
         if self.traces is not None:
-            return self.traces[rows, columns]
+            return self.traces[cube, rows, columns]
         y, x = np.ogrid[rows, columns]
         return np.asarray((cube * self.shape[1] + y) * self.shape[2] + x)
 
@@ -32,27 +36,27 @@ class Grid:
         """The lowest trace number in this row or any later one; None if there is none."""
         if self.traces is None:
             return (cube * self.shape[1] + row) * self.shape[2]
-        later = self.traces[row:]
+        later = self.traces.reshape(-1, self.shape[2])[cube * self.shape[1] + row :]
         return int(later.min(where=later >= 0, initial=later.max())) if (later >= 0).any() else None
 
 
-def find_grid(source: Source, keys: tuple[str, str]) -> Grid:
+def find_grid(source: Source, geometry: Geometry) -> Grid:
     if not isinstance(source, SegySource):
         lengths = [axis.n for axis in source.axes()] + [1]
         return Grid((math.prod(lengths[3:]), lengths[2], lengths[1]))
-    source.make_rewindable()
-    found = [[source.key(records, key) for key in keys] for records in source.records()]
-    source.rewind()
-    if not found:
-        return Grid((0, 1, 1))
-    y, x = (_cells(np.concatenate(values)) for values in zip(*found, strict=True))
+    keys = geometry.cube_keys
+    roles, numbers, sensors, *lines = _scan(source, geometry)
+    if not len(numbers):
+        return Grid((0, 1, 1), None, roles)
+    cube, (y, x) = np.unique(sensors, return_inverse=True)[1], map(_cells, lines)
     height, width = int(y.max()) + 1, int(x.max()) + 1
     about = f"{keys[0]} and {keys[1]} make a grid of {height} by {width} for {len(y)} traces"
     advice = "name the right keys with iline= and xline=, or use dim=2"
     if len(y) < _LEAST_FILL * height * width:
         raise HushError(f"{about}, which is nearly empty; {advice}")
-    traces = np.full((height, width), -1, np.int32 if len(y) < 2**31 else np.int64)
-    traces[y, x] = np.arange(len(y))
+    kind = np.int32 if numbers[-1] < 2**31 else np.int64
+    traces = np.full((cube.max() + 1, height, width), -1, kind)
+    traces[cube, y, x] = numbers
     if np.count_nonzero(traces >= 0) < len(y):
         raise HushError(f"{about}, and some cells hold several traces; {advice}")
     if len(y) < _SPARSE_FILL * height * width:
@@ -60,11 +64,27 @@ def find_grid(source: Source, keys: tuple[str, str]) -> Grid:
     log.info("%s", about)
     # Rows follow the slower key, so that a row's traces lie together in the file.
     by_crossline = np.count_nonzero(np.diff(y)) > np.count_nonzero(np.diff(x))
-    traces = traces.T if by_crossline else traces
-    return Grid((1, *traces.shape), traces)
+    traces = np.ascontiguousarray(traces.swapaxes(1, 2)) if by_crossline else traces
+    return Grid((len(traces), traces.shape[1], traces.shape[2]), traces, roles)
+
+
+def _scan(source: SegySource, geometry: Geometry) -> tuple[Roles, Array, Array, Array, Array]:
+    """The roles; and each data trace's number, sensor, inline and crossline."""
+    rules, names = geometry.rules, ("trid", *geometry.cube_keys)
+    source.make_rewindable()
+    found = [np.empty((4, 0), np.int32)]
+    for records in source.records():
+        values = [source.key(records, name) for name in names]
+        found.append(np.array([*values, Roles(source).sensors(records, rules.sensor)], np.int32))
+    source.rewind()
+    codes, inlines, crosslines, sensors = np.hstack(found)
+    roles = Roles.by_codes(source, codes) if rules.roles else Roles(source)
+    is_data = ~np.isin(codes, roles.dead + roles.auxiliary)
+    sensors = plausible_sensors(sensors, is_data, rules)
+    return roles, np.flatnonzero(is_data), sensors[is_data], inlines[is_data], crosslines[is_data]
 
 
 def _cells(numbers: Array) -> Array:
     """Line numbers as positions from zero, whatever their increment."""
-    numbers = numbers - numbers.min()
+    numbers = numbers.astype(np.int64) - numbers.min()
     return np.asarray(numbers // (np.gcd.reduce(numbers) or 1))

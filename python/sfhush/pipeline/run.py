@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,29 +12,24 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.method import Method, Panel
-from sfhush.pipeline import lines
-from sfhush.pipeline.cubes import Cubes, column_width
-from sfhush.pipeline.grid import find_grid
-from sfhush.pipeline.piece import Job, Piece, Staged
-from sfhush.pipeline.rows import Moveout, read_rows
+from sfhush.pipeline.cubes import Cubes
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.job import Job
+from sfhush.pipeline.notice import Notice
+from sfhush.pipeline.sections import Sections
+from sfhush.pipeline.staging import Piece, Staged
 from sfhush.report import log
 from sfhush.workers.execution import Execution
 from sfhush.workers.pool import HasPiece, run_job
 
-
-@dataclass(frozen=True)
-class Geometry:
-    """How traces form gathers or a cube, and their moveout."""
-
-    key: str | None = None
-    cube_keys: tuple[str, str] = ("iline", "xline")
-    moveout: Moveout | None = None
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Run:
     """Iterate for blocks of input traces with their denoised samples, in the input's order.
 
     Afterwards `model` is what the method learned, if anything, and `curves` its losses.
+    `sampled` is what was decided while looking for examples.
     """
 
     def __init__(
@@ -47,7 +42,8 @@ class Run:
         self.source, self.geometry, self.execution = source, geometry, execution
         self.model: bytes | None = None
         self.curves: list[Array] = []
-        self._cubes: Cubes | None = None
+        self.sampled = Notice()
+        self._pass: Sections | Cubes | None = None
 
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
         try:
@@ -58,21 +54,23 @@ class Run:
             self.curves = [] if fitted.curve is None else list(fitted.curve)
             results = self._results(Job(self.method, fitted.apply), tiles)
             with contextlib.closing(results):  # type: ignore[type-var]
-                signals = self._noting_remarks(results)
-                yield from self._cubes.join(signals) if self._cubes else lines.join(signals)
+                yield from self._joined(results)
+            if self._pass:
+                self._pass.notice.tell(self.method.smallest)
         finally:
-            if self._cubes:
-                self._cubes.close()
+            if self._pass:
+                self._pass.close()
 
     def preview(self, apply: Callable[[Panel], Array]) -> Iterator[tuple[Traces, Array]]:
         """Something other than denoising, on the same sections; then back to the start."""
         job = Job(self.method, apply, is_side_product=True)
-        yield from lines.join(self._noting_remarks(self._results(job, self._tiles())))
+        yield from self._joined(self._results(job, self._tiles()))
         self.source.rewind()
 
     def examples(self) -> tuple[list[Panel], Iterator[Any]]:
         """Panels from across the input, or from the start of a pipe; and all of the tiles."""
         tiles, budget = self._tiles(), self.method.example_samples
+        self.sampled = self._pass.notice if self._pass else self.sampled
         if self.source.can_rewind:
             pieces = _spread((tile.piece for tile in tiles if tile.piece.samples.any()), budget)
             self.source.rewind()
@@ -88,19 +86,28 @@ class Run:
         return run_job(job, tiles, self.execution, self.method.uses_every_core)
 
     def _tiles(self) -> Iterator[Any]:
-        method, source, tile = self.method, self.source, self.execution.tile
-        if method.panel_axes == 2:
-            rows = read_rows(source, self.geometry.key, self.geometry.moveout)
-            return lines.cut(rows, method.group, tile or lines.tile_width(source.time.n))
-        if self._cubes:
-            self._cubes.close()
-        grid = find_grid(source, self.geometry.cube_keys)
-        self._cubes = Cubes(source, grid, tile or column_width(source.time.n))
-        return self._cubes.cut()
+        if self._pass:
+            self._pass.close()
+        kind = Cubes if self.method.panel_axes == 3 else Sections
+        self._pass = kind(self.source, self.geometry, self.method, self.execution.tile)
+        return self._pass.cut()
 
-    def _noting_remarks(self, results: Iterable[Any]) -> Iterator[tuple[Any, Array]]:
+    def _joined(self, results: Iterable[Any]) -> Iterator[tuple[Traces, Array]]:
+        if self._pass:
+            yield from self._pass.join(self._noting_findings(results, self._pass.notice))
+
+    def _noting_findings(
+        self, results: Iterable[Any], notice: Notice
+    ) -> Iterator[tuple[Any, Array]]:
         last = None
-        for tile, (signal, remarks) in results:
+        for tile, (signal, findings) in results:
+            notice.decisions |= findings.decisions
+            notice.panels += findings.is_denoised
+            if findings.undone is not None:
+                notice.undone += int(np.count_nonzero(findings.undone & tile.own))
+            if findings.doubt:
+                notice.doubt(findings.doubt, tile.first)
+            remarks = findings.remarks
             for level, message in remarks.messages if remarks.messages != last else ():
                 log.log(level, "%s", message)
             last = remarks.messages
@@ -121,17 +128,21 @@ class Run:
 
 
 def _spread(pieces: Iterable[Piece], budget: int) -> list[Piece]:
-    """Evenly spaced pieces, in one pass: when too many are held, every second one goes."""
-    kept: list[Piece] = []
-    stride, size = 1, 0
+    """Pieces from all along, in one pass: when too many are held, about every second one goes.
+
+    They are ranked by the golden ratio, since a fixed stride could fall on one sensor alone.
+    """
+    kept: list[tuple[float, Piece]] = []
+    share, size = 1.0, 0
     for number, piece in enumerate(pieces):
-        if number % stride == 0:
-            kept.append(piece)
+        if (rank := number * _GOLDEN % 1) < share:
+            kept.append((rank, piece))
             size += piece.samples.size
         if size > budget and len(kept) > 3:
-            kept, stride = kept[::2], 2 * stride
-            size = sum(piece.samples.size for piece in kept)
-    return kept
+            share /= 2
+            kept = [(rank, piece) for rank, piece in kept if rank < share]
+            size = sum(piece.samples.size for _, piece in kept)
+    return [piece for _, piece in kept]
 
 
 def _first(tiles: Iterator[HasPiece], budget: int) -> list[HasPiece]:

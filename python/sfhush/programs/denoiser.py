@@ -12,7 +12,9 @@ from sfhush.formats.rsf_sink import RsfSink
 from sfhush.formats.sinks import open_sink
 from sfhush.formats.trace_keys import locate
 from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
-from sfhush.pipeline.run import Geometry, Run
+from sfhush.pipeline.geometry import Geometry, HeaderRules
+from sfhush.pipeline.nulls import difference, unchanged
+from sfhush.pipeline.run import Run
 from sfhush.programs.moveout import Velocities
 from sfhush.report import counting
 from sfhush.settings import Settings, param
@@ -50,7 +52,8 @@ class Binning(Settings):
 
 
 def denoiser(name: str, method: type[Method]) -> Program:
-    shared: list[type[Settings]] = [Execution, Removed, Velocities, Gathering, Writing, Reading]
+    shared: list[type[Settings]] = [Execution, Removed, Velocities, Gathering, HeaderRules]
+    shared += [Writing, Reading]
     offered = {OffersCubes: Binning, OffersLosses: Losses, OffersSideProduct: Replaced}
     shared += [group for offer, group in offered.items() if issubclass(method, offer)]
     usage = "< noisy.sgy > clean.sgy noise=removed.sgy"
@@ -65,7 +68,8 @@ def _denoise(kind: type[Method], call: Call) -> None:
         source.make_rewindable()
     binning = call[Binning] if call.takes(Binning) else Binning()
     moveout = call[Velocities].moveout(call, source)
-    geometry = Geometry(call[Gathering].key, (binning.iline, binning.xline), moveout)
+    cube_keys = binning.iline, binning.xline
+    geometry = Geometry(call[Gathering].key, cube_keys, moveout, call[HeaderRules])
     run = Run(method, source, geometry, call[Execution])
     clean = open_sink(outputs, None, call[Writing].form, source)
     if call.is_dry:
@@ -80,9 +84,9 @@ def _denoise(kind: type[Method], call: Call) -> None:
     model = outputs.open(save) if save else None
     with contextlib.closing(iter(run)) as blocks, counting("traces", source.known_count) as advance:
         for block, signal in blocks:
-            clean.write(Traces(signal, block.headers))
+            clean.write(_result(block, signal))
             if removed:
-                removed.write(Traces(block.samples - signal, block.headers))
+                removed.write(Traces(difference(block.samples, signal), block.headers))
             advance(len(signal))
     if removed:
         removed.finish()
@@ -93,10 +97,14 @@ def _denoise(kind: type[Method], call: Call) -> None:
     clean.finish()
 
 
+def _result(block: Traces, values: Array) -> Traces:
+    return Traces(values, block.headers, block.stored, unchanged(block.samples, values))
+
+
 def _write_side_product(call: Call, path: str, run: Run, method: OffersSideProduct) -> None:
     sink = open_sink(call.outputs, path, call[Writing].form, run.source)
     for block, values in run.preview(method.side_product):
-        sink.write(Traces(values, block.headers))
+        sink.write(_result(block, values))
     sink.finish()
 
 

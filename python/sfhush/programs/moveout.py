@@ -11,7 +11,7 @@ from sfhush.errors import HushError
 from sfhush.formats.array_source import ArraySource
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.segy_source import SegySource
-from sfhush.pipeline.rows import Moveout, cyclic_offsets
+from sfhush.pipeline.moveout import Moveout, cyclic_offsets
 from sfhush.settings import Settings, param
 
 
@@ -45,13 +45,11 @@ class Velocities(Settings):
         if not (self.velocity or self.vnmo):
             return None
         source.require_interval("NMO")
-        if self.vnmo:
-            times = self.tnmo if self.tnmo and len(self.vnmo) > 1 else (0,)
-            speeds = np.interp(source.time.in_seconds().values(), times, self.vnmo)
-            velocity: Source = ArraySource(speeds, "vnmo=")
-        else:
-            velocity = call.open("velocity", self.velocity)
-        return Moveout(velocity, self._offsets(call, source))
+        if not self.vnmo:
+            return Moveout(call.open("velocity", self.velocity), self._offsets(call, source))
+        times = self.tnmo if self.tnmo and len(self.vnmo) > 1 else (0.0,)
+        picks = ArraySource(np.array(self.vnmo), "vnmo=")
+        return Moveout(picks, self._offsets(call, source), np.array(times))
 
     def _offsets(self, call: Call, source: Source) -> Callable[[Traces, int], Array]:
         if isinstance(source, SegySource) and not self.offset:

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sfhush.cli.common import Gathering, Reading, Writing
 from sfhush.cli.program import Call, Program
 from sfhush.dsp.nmo import arrival_samples, flatten, unflatten
 from sfhush.errors import HushError
 from sfhush.formats.base import Traces
+from sfhush.formats.segy_source import SegySource
 from sfhush.formats.sinks import open_sink
-from sfhush.pipeline.piece import doubt_units
+from sfhush.pipeline.moveout import doubt_units, velocities_at
 from sfhush.pipeline.rows import read_rows
 from sfhush.programs.moveout import Velocities
 from sfhush.report import log
@@ -22,6 +25,7 @@ class Nmo(Settings):
         0.5, "mute where dt/dt0 is below this; 0 never mutes", low=0, high=1, key="str"
     )
     mute: int = param(12, "length of the taper beside a mute, in samples", low=0)
+    delays: bool = param(True, "each trace starts at its own delrt; n takes the first trace's")
 
 
 def nmo(call: Call) -> None:
@@ -32,7 +36,12 @@ def nmo(call: Call) -> None:
     time = source.time.in_seconds()
     sink = open_sink(call.outputs, None, call[Writing].form, source)
     for rows in () if call.is_dry else read_rows(source, call[Gathering].key, moveout):
-        arrivals = arrival_samples(rows.offset, rows.velocity, time.d or 1, time.o or 0)
+        dt, t0 = time.d or 1, np.array([[time.o or 0]])
+        if isinstance(source, SegySource) and settings.delays:
+            t0 = source.start_times(rows.headers)[:, None]
+        times = t0 + dt * np.arange(time.n)
+        velocity = velocities_at(times, rows.velocity, moveout.velocity_times(source))
+        arrivals = arrival_samples(rows.offset, velocity, dt, t0)
         if doubt := doubt_units(arrivals):
             log.warning("%s", doubt)
         if settings.inv:

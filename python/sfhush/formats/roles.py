@@ -1,0 +1,55 @@
+"""What each trace is, by its identification code: data from some sensor, dead, or auxiliary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask
+from sfhush.formats.segy_source import SegySource
+
+_UNKNOWN, _SEISMIC = 0, 1
+_DEAD = (2, 3)  # and dummy
+_AUXILIARY = (4, 5, 6, 7, 8)  # time break, uphole, sweep, timing, water break
+# Gun signatures, vibrator signals and tables of velocity. Revision 0 left these codes free.
+_LATER_AUXILIARY = (9, 10, 18, 19, 20, 21, 22, 23, 24)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """A dead trace stands where a receiver is missing; an auxiliary one has no place at all."""
+
+    source: SegySource
+    dead: tuple[int, ...] = ()
+    auxiliary: tuple[int, ...] = ()
+
+    @classmethod
+    def by_codes(cls, source: SegySource, first_codes: Array) -> "Roles":
+        """A file that holds nothing but one of the later codes means something else by it."""
+        others = set(np.unique(first_codes).tolist()) - {*_DEAD, *_AUXILIARY}
+        later = set(_LATER_AUXILIARY) - (others if len(others) == 1 else set())
+        return cls(source, _DEAD, (*_AUXILIARY, *later))
+
+    def is_dead(self, headers: Array) -> Mask:
+        return _is_among(self.source.key(headers, "trid"), self.dead)
+
+    def is_data(self, headers: Array) -> Mask:
+        return ~_is_among(self.source.key(headers, "trid"), self.dead + self.auxiliary)
+
+    def sensors(self, headers: Array, key: str = "trid") -> Array:
+        """Equal for traces that may be denoised together."""
+        if key == "none":
+            return np.zeros(len(headers), np.int64)
+        values = self.source.key(headers, key)
+        if key != "trid":
+            return values
+        is_plain = _is_among(values, (_UNKNOWN, *_DEAD, *_AUXILIARY, *_LATER_AUXILIARY))
+        return np.where(is_plain, _SEISMIC, values)
+
+
+def is_surely_data(codes: Array) -> Mask:
+    return ~_is_among(codes, _DEAD + _AUXILIARY + _LATER_AUXILIARY)
+
+
+def _is_among(values: Array, codes: tuple[int, ...]) -> Mask:
+    """Quicker than numpy's `isin` on the few traces of a gather."""
+    return np.asarray((values[:, None] == np.array(codes, np.int64)).any(1))

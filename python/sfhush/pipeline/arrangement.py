@@ -1,0 +1,90 @@
+"""From the traces of some gathers, in the file's order, to the panels that a method is given."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask
+from sfhush.formats.roles import Roles
+from sfhush.pipeline.geometry import HeaderRules
+from sfhush.pipeline.neighbours import Neighbours
+from sfhush.pipeline.notice import Decision
+from sfhush.pipeline.rows import Rows
+
+GAP = -1
+MOST_SENSORS = 12  # nine-component surveys exist; more codes than this are junk
+
+
+@dataclass
+class Arrangement:
+    """Each panel lists rows, with `GAP` where a dead trace stands. Other rows are not data."""
+
+    panels: list[Array]
+    decisions: set[Decision] = field(default_factory=set)
+    sensors: set[int] = field(default_factory=set)
+
+    def last_break(self) -> int:
+        """The last row before which all panels have ended or are yet to start; 0 if none."""
+        found, end = 0, None
+        for first, last in sorted((int(panel[0]), int(panel[-1])) for panel in self.panels):
+            found = first if end is not None and first > end else found
+            end = max(last, end or 0)
+        return found
+
+
+def arrange(rows: Rows, roles: Roles | None, rules: HeaderRules) -> Arrangement:
+    """Like lines of successive gathers go side by side, as group= asks."""
+    if roles is None:
+        return Arrangement([np.arange(len(rows))])
+
+    def key(name: str) -> Array:
+        is_for_nmo = name == "offset" and rows.velocity.size
+        return rows.offset if is_for_nmo else roles.source.key(rows.headers, name)
+
+    is_data, is_dead = roles.is_data(rows.headers), roles.is_dead(rows.headers)
+    sensors = plausible_sensors(roles.sensors(rows.headers, rules.sensor), is_data, rules)
+    neighbours = Neighbours(key, rows.samples, rules)
+    sides: dict[tuple[int, ...], list[Array]] = defaultdict(list)
+    edges = [0, *(np.flatnonzero(np.diff(rows.gather)) + 1), len(rows)]
+    for start, stop in itertools.pairwise(edges):
+        data, dead = (start + np.flatnonzero(mask[start:stop]) for mask in (is_data, is_dead))
+        for sensor in np.unique(sensors[data]).tolist():
+            components = neighbours.components(data[sensors[data] == sensor])
+            for component, traces in enumerate(components):
+                for number, line in enumerate(neighbours.lines(traces)):
+                    if len(dead) and (np.diff(line) > 0).all():
+                        line = _with_gaps_in_place(line, is_data, is_dead)
+                    elif len(dead) and neighbours.sort_key:
+                        line = _with_gaps_by_key(line, dead, neighbours.values(neighbours.sort_key))
+                    sides[sensor, component, number].append(line)
+    panels = [np.concatenate(lines) for lines in sides.values()]
+    return Arrangement(panels, neighbours.decisions, {sensor for sensor, *_ in sides})
+
+
+def plausible_sensors(sensors: Array, is_data: Mask, rules: HeaderRules) -> Array:
+    is_junk = rules.sensor == "trid" and len(np.unique(sensors[is_data])) > MOST_SENSORS
+    return np.ones_like(sensors) if is_junk else sensors
+
+
+def _with_gaps_in_place(line: Array, is_data: Mask, is_dead: Mask) -> Array:
+    """A dead trace has lost its sensor's code, so it is known by the turn that one misses."""
+    if len(line) < 2:
+        return line
+    strides = np.diff(np.cumsum(is_data | is_dead)[line])
+    missed = np.rint(strides / strides.min()).astype(int) - 1
+    return _spaced(line, np.minimum(missed, np.diff(np.cumsum(is_dead)[line])))
+
+
+def _with_gaps_by_key(line: Array, dead: Array, values: Array) -> Array:
+    missing = np.setdiff1d(values[dead], [0, *values[line]])  # zero is a blank header
+    places = np.searchsorted(values[line], missing)
+    return _spaced(line, np.bincount(places, minlength=len(line) + 1)[1:-1])
+
+
+def _spaced(line: Array, gaps: Array) -> Array:
+    places = np.concatenate([[0], np.cumsum(gaps + 1)])
+    spaced = np.full(places[-1] + 1, GAP)
+    spaced[places] = line
+    return spaced

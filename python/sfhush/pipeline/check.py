@@ -1,0 +1,160 @@
+"""The last check: could the result be worse than the input?
+
+Every method takes what neighbouring traces do not share for noise. So one test asks whether they
+share anything, and the other whether what was removed follows the events, as noise would not.
+"""
+
+import functools
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask
+from sfhush.dsp.likeness import envelopes, neighbour_products, unit_traces
+from sfhush.method import Panel
+from sfhush.pipeline.notice import Doubt
+
+_FEWEST_TRACES, _FEWEST_SAMPLES = 12, 32  # fewer prove nothing
+_MOST_TRACES = 256  # more only cost time
+_SIGNIFICANT = 3.5  # standard errors
+_LAGS = 24  # the steepest dip looked for, in samples a trace
+_TWINS = 0.9  # a correlation at which order hardly matters
+_FOOTPRINT = 4  # traces: acquisition can make every second to fourth one the most alike
+_CLOSER = 0.85  # the misfit of a better neighbour, over that of the present one
+
+_CELL, _FEWEST_CELLS = 16, 4  # samples over which energy is summed; cells in a trace
+_MOST_LOST = 3  # times the energy of the event; what goes beyond that is a burst
+_NEGLIGIBLE_LOSS = 0.005  # of the energy
+_LOUDEST = 20  # times the mean energy of a cell
+_STANDS_OUT = 3  # times the energy removed from the usual trace
+_SAME_WAVEFORM = 0.5  # a correlation
+
+
+def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
+    data, live = panel.data, panel.live
+    if data.ndim == 3:
+        line = _fullest_line(live)
+        data, live, signal = data[line], live[line], signal[line]
+    if data.shape[1] < _FEWEST_SAMPLES:
+        return None
+    if not live.all():
+        used = live.any(1)
+        data, signal, live = (data * live)[used], (signal * live)[used], live[used]
+    if len(data) >= _FEWEST_TRACES and are_strangers(data):
+        return Doubt.STRANGERS
+    removed = data - signal
+    if _energies(removed).sum() < _NEGLIGIBLE_LOSS * _energies(signal).sum():
+        return None
+    if _has_flattened_traces(data, signal, removed) or _follows_events(signal, removed, live):
+        return Doubt.LOST_SIGNAL
+    return None
+
+
+def _fullest_line(live: Mask) -> tuple[int | slice, ...]:
+    inlines, crosslines = (live.any(-1).sum(axis) for axis in (1, 0))
+    if inlines.max() >= crosslines.max():
+        return (int(inlines.argmax()),)
+    return slice(None), int(crosslines.argmax())
+
+
+def are_strangers(data: Array) -> bool:
+    """Whether neighbours are no more alike than traces picked at random, and not for being flat."""
+    middle = data[max(0, (len(data) - _MOST_TRACES // 4) // 2) :][: _MOST_TRACES // 4]
+    # Nearly all data pass this first and cheapest test.
+    if _order_matters(unit_traces(middle)):
+        return False
+    traces = unit_traces(data)
+    if _order_matters(traces) or _order_matters(envelopes(traces)) or _has_steady_dip(traces):
+        return False
+    shares_something = _excess(neighbour_products(traces), np.zeros(1)) > _SIGNIFICANT
+    return not shares_something or _has_better_neighbours(traces[:_MOST_TRACES])
+
+
+@functools.lru_cache(maxsize=64)
+def _shuffled(count: int) -> Array:
+    return np.random.default_rng(0).permutation(count)
+
+
+def _order_matters(traces: Array) -> bool:
+    near, far = neighbour_products(traces), neighbour_products(traces[_shuffled(len(traces))])
+    return bool(_excess(near, far) > _SIGNIFICANT)
+
+
+def _excess(near: Array, far: Array) -> Array:
+    """By how many standard errors the mean over the first axis is greater."""
+    error = np.sqrt((near.var(0) + far.var(0)) / (len(near) - 1)) + 1e-6
+    return np.asarray((near.mean(0) - far.mean(0)) / error)
+
+
+def _has_steady_dip(traces: Array) -> bool:
+    spectra = np.fft.rfft(traces, traces.shape[1] + traces.shape[1] % 2)
+    reach = min(_LAGS, traces.shape[1] // 4)
+    near, far = (
+        np.fft.irfft(rows[1:] * rows[:-1].conj())[:, np.arange(-reach, reach + 1)]
+        for rows in (spectra, spectra[_shuffled(len(spectra))])
+    )
+    return bool(_excess(near, far).max() > _SIGNIFICANT + 1)  # one more, for trying many lags
+
+
+def _has_better_neighbours(traces: Array) -> bool:
+    """Flat events make all traces alike. In a shuffled section, each has a closer match elsewhere.
+
+    The match is chosen on alternate cells and measured on the others, so that chance gains nothing.
+    """
+    is_odd = np.arange(traces.shape[1]) // _CELL % 2 == 1
+    halves = [unit_traces(traces[:, half]) for half in (is_odd, ~is_odd)]
+    odd, even = (half @ half.T - 2 * np.eye(len(traces)) for half in halves)
+    each = np.arange(len(traces))
+    best = (odd[each, even.argmax(1)] + even[each, odd.argmax(1)]) / 2
+    near = max((np.diagonal(odd + even, k + 1) / 2 for k in range(_FOOTPRINT)), key=np.mean)
+    is_much_closer = 1 - best.mean() < _CLOSER * (1 - near.mean()) and near.mean() < _TWINS
+    return bool(is_much_closer and _excess(best, near) > _SIGNIFICANT)
+
+
+def _energies(traces: Array) -> Array:
+    return np.asarray(np.einsum("it,it->i", traces, traces))
+
+
+def _has_flattened_traces(data: Array, signal: Array, removed: Array) -> bool:
+    """Whether much of the removed is the neighbours' waveform, from reversed or louder traces."""
+    energies = _energies(removed)
+    suspects = np.flatnonzero(energies > _STANDS_OUT * np.median(energies))
+    if energies[suspects].sum() <= energies.sum() / 2:
+        return False
+    left, right = abs(suspects - 1), len(data) - 1 - abs(len(data) - 2 - suspects)
+    # A burst may be shared with the neighbours' data, or leak into their result, but seldom both.
+    with_data, with_signal = (
+        abs(np.einsum("it,it->i", unit_traces(removed[suspects]), unit_traces(x[left] + x[right])))
+        for x in (data, signal)
+    )
+    is_signal = np.minimum(with_data, with_signal) > _SAME_WAVEFORM
+    return bool(energies[suspects[is_signal]].sum() > energies.sum() / 2)
+
+
+def _follows_events(signal: Array, removed: Array, live: Mask) -> bool:
+    """Whether more signal than noise was removed, in all or on most traces.
+
+    The noise is the level of what was removed between the events; the signal, the excess on them.
+    """
+    if signal.shape[1] < _FEWEST_CELLS * _CELL:
+        return False
+    kept, gone = _cell_energies(signal), _cell_energies(removed)
+    is_whole = np.ones(kept.shape, bool) if live.all() else _cells(live).all(-1)
+    kept, gone = kept * is_whole, gone * is_whole
+    quiet = np.maximum(is_whole.sum(1) // 2, 1)  # cells: each trace's half with the least signal
+    by_loudness = np.take_along_axis(gone, np.argsort(np.where(is_whole, kept, np.inf)), 1)
+    noise = np.cumsum(by_loudness, 1)[np.arange(len(gone)), quiet - 1] / quiet
+    # A burst of noise leaves little signal behind it. So does a source's own trace, but there what
+    # is left is still the loudest in the panel.
+    most = np.where(kept > _LOUDEST * kept.mean(), np.inf, _MOST_LOST * kept)
+    lost = np.minimum(gone - noise[:, None], most).sum(1, where=is_whole)
+    weights = np.sqrt(kept.sum(1))
+    is_harmed = lost > noise * is_whole.sum(1)
+    return bool(lost.sum() > gone.sum() / 2 or weights[is_harmed].sum() > weights.sum() / 2)
+
+
+def _cells(traces: Array) -> Array:
+    return traces[:, : traces.shape[1] // _CELL * _CELL].reshape(len(traces), -1, _CELL)
+
+
+def _cell_energies(traces: Array) -> Array:
+    return np.asarray(np.einsum("ict,ict->ic", _cells(traces), _cells(traces)))

@@ -1,0 +1,42 @@
+"""NaN and Inf in the input, and the difference between an input and its result."""
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask
+from sfhush.dsp.runs import is_null
+from sfhush.errors import HushError
+from sfhush.formats.base import Source, Traces
+from sfhush.formats.roles import Roles
+
+
+def require_finite_data(
+    source: Source, block: Traces, first: int, roles: Roles | None, null: float | None
+) -> None:
+    """Traces that are not data may hold anything, and any trace may hold the null value."""
+    if np.isfinite(block.samples).all():
+        return
+    samples = block.samples.copy()
+    if roles:
+        samples[~roles.is_data(block.headers)] = 0
+    if null is not None:
+        samples[is_null(samples, null)] = 0
+    try:
+        source.require_finite(samples, first)
+    except HushError as error:
+        name = "nan" if np.isnan(samples[~np.isfinite(samples)][0]) else "inf"
+        raise HushError(f"{error}; if it marks missing data, give null={name}") from None
+
+
+def unchanged(samples: Array, signal: Array) -> Mask:
+    return np.asarray((signal == samples) | ~np.isfinite(samples))
+
+
+def difference(samples: Array, signal: Array) -> Array:
+    """Zero where the samples are NaN or Inf, which only ever stay as they are."""
+    with np.errstate(over="ignore"):  # refused when written
+        return np.subtract(samples, signal, np.zeros_like(signal), where=np.isfinite(samples))
+
+
+def less(samples: Array, removed: Array) -> Array:
+    """Bit for bit the same where nothing is removed."""
+    return np.subtract(samples, removed, samples.copy(), where=removed != 0)

@@ -1,0 +1,159 @@
+"""From a piece of the input to the panel that a method sees, and back."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask, rms
+from sfhush.dsp.bias import trace_bias
+from sfhush.dsp.delays import Alignment
+from sfhush.dsp.masks import fill_dead_traces, live_box, live_samples
+from sfhush.dsp.nmo import Warp, arrival_samples
+from sfhush.dsp.runs import is_null, without_constants
+from sfhush.method import Method, Panel, Remarks
+from sfhush.pipeline.moveout import doubt_units, velocities_at
+from sfhush.pipeline.notice import Decision, Doubt
+from sfhush.pipeline.stated import Stated, delays_fit, weights_fit
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A section or a cube. For NMO it has each trace's offset, and its velocities at `times`."""
+
+    samples: Array
+    delays: Stated | None = None
+    weights: Stated | None = None
+    offset: Array | None = None
+    velocity: Array | None = None
+    times: Array | None = None
+
+
+@dataclass
+class Findings:
+    """They travel back from the worker. `undone` marks the live traces of too small a piece."""
+
+    remarks: Remarks = field(default_factory=Remarks)
+    decisions: set[Decision] = field(default_factory=set)
+    undone: Mask | None = None
+    doubt: Doubt | None = None
+    is_denoised: bool = False
+
+
+class Staged:
+    """`panel` is None where there is nothing to work on.
+
+    Samples that are not data are masked, bias and weights are taken off, and the traces are aligned
+    and corrected for moveout. `restore` undoes each step.
+    """
+
+    def __init__(self, piece: Piece, method: Method) -> None:
+        self.findings = Findings()
+        self.panel: Panel | None = None
+        self._piece, self._method = piece, method
+        data, live = self._masked(piece.samples)
+        used = np.asarray(live.any(-1))
+        if not used.any():
+            return
+        if np.count_nonzero(used) < method.smallest[0] or data.shape[-1] < method.smallest[1]:
+            self.findings.undone = used
+            return
+        self._box = live_box(live)
+        self._live = live = live[self._box]
+        data, unit = self._weighted(self._unbiased(data[self._box]))
+        self._scale = rms(data) / float(np.sqrt(live.mean()))
+        if not data.dtype.type(self._scale):
+            return
+        data = (data / data.dtype.type(self._scale)).astype(np.float32, copy=False)
+        panel = Panel(data, live, self._scale * unit, self.findings.remarks)
+        panel = self._flattened(*self._aligned(panel, used[self._box]))
+        if method.needs_gaps_filled:
+            panel = replace(panel, data=fill_dead_traces(panel.data, panel.live))
+        self.panel = panel
+
+    def restore(self, signal: Array) -> Array:
+        # Mutes keep the ringing that interpolation gave them, which the inverse needs.
+        panel = self.panel
+        if panel and panel.warp:
+            signal = panel.warp.inverse(np.where(panel.live, signal, panel.data))
+        elif panel and self._alignment:
+            signal = np.where(panel.live, signal, panel.data)
+        if self._alignment:
+            signal = self._alignment.inverse(signal)
+        result = self._piece.samples.copy()
+        inside, scale = result[self._box], self._scale * self._gains
+        with np.errstate(over="ignore"):  # refused when written
+            np.multiply(signal, scale, out=inside, where=self._live, dtype=result.dtype)
+            if self._bias is not None:
+                np.add(inside, self._bias, out=inside, where=self._live)
+        return result
+
+    def _masked(self, samples: Array) -> tuple[Array, Mask]:
+        """With zeros for whatever is not data."""
+        if self._method.null is None:
+            live = live_samples(samples)
+        else:
+            nulls = is_null(samples, self._method.null)
+            samples = np.where(nulls, 0, samples)
+            live = live_samples(samples) & ~nulls
+        if self._method.constants and (fewer := without_constants(samples, live)) is not live:
+            if (live & ~fewer).any():
+                self.findings.decisions.add(Decision.CONSTANTS)
+            return np.where(fewer, samples, 0), fewer
+        return samples, live
+
+    def _unbiased(self, data: Array) -> Array:
+        bias = trace_bias(data, self._live) if self._method.keepbias else None
+        self._bias = None if bias is None else bias[..., None].astype(data.dtype)
+        if self._bias is None:
+            return data
+        self.findings.decisions.add(Decision.BIAS)
+        return np.asarray((data - self._bias) * self._live)
+
+    def _weighted(self, data: Array) -> tuple[Array, float]:
+        """And the unit in which they are the true amplitudes."""
+        self._gains: Array | float = 1.0
+        if not (weights := self._piece.weights):
+            return data, 1.0
+        powers = weights.values[self._box]
+        if not (weights.is_trusted or weights_fit(data, powers)):
+            self.findings.decisions.add(Decision.STALE_WEIGHTS)
+            return data, 1.0
+        self.findings.decisions.add(Decision.WEIGHTS)
+        self._gains = 2.0 ** (powers - powers.min())[..., None]
+        return np.divide(data, self._gains, dtype=data.dtype), 2.0 ** -int(powers.min())
+
+    def _aligned(self, panel: Panel, used: Mask) -> tuple[Panel, float]:
+        """And the time of its first sample."""
+        self._alignment: Alignment | None = None
+        stated, t0, dt = self._piece.delays, self._method.t0, self._method.dt
+        if not stated or not dt:
+            return panel, t0
+        seconds = stated.values[self._box]
+        first = float(seconds[used].min())
+        delays = np.where(used, seconds - first, 0) / dt
+        if not delays.any():
+            return panel, t0 + first
+        # NMO needs true times, even where a delay that follows the events made them look flatter.
+        if not (
+            stated.is_trusted or self._piece.offset is not None or delays_fit(panel.data, delays)
+        ):
+            self.findings.decisions.add(Decision.STALE_DELAYS)
+            return panel, t0
+        self.findings.decisions.add(Decision.DELAYS)
+        self._alignment = Alignment(delays, panel.data.shape[-1])
+        data, live = self._alignment.forward(panel.data), self._alignment.forward_mask(panel.live)
+        return replace(panel, data=data, live=live), t0 + first
+
+    def _flattened(self, panel: Panel, t0: float) -> Panel:
+        piece, dt = self._piece, self._method.dt
+        if piece.offset is None or piece.velocity is None or piece.times is None or not dt:
+            return panel
+        times = t0 + dt * np.arange(panel.data.shape[-1])
+        velocity = velocities_at(times, piece.velocity[self._box], piece.times)
+        arrivals = arrival_samples(piece.offset[self._box], velocity, dt, t0)
+        if doubt := doubt_units(arrivals):
+            panel.remarks.warn(doubt)
+        warp = Warp(arrivals, self._method.stretch)
+        data, live = warp.forward(panel.data), warp.forward_nearest(panel.live)
+        recorded = Panel(panel.data, panel.live, panel.scale)
+        return replace(panel, data=data, live=live, recorded=recorded, warp=warp)

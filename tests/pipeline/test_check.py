@@ -1,0 +1,82 @@
+"""The last check."""
+
+import numpy as np
+import pytest
+
+import sfhush
+from helpers import events, noisy, run, snr
+from sfhush.pipeline.check import are_strangers
+from surveys import recorded, reflections
+
+SHUFFLE = np.random.default_rng(0).permutation(32)
+
+
+def ringing(offsets, speed):
+    after = np.maximum(0.004 * np.arange(300) - abs(offsets)[:, None] / speed, 0)
+    return np.sin(2 * np.pi * 25 * after) * np.exp(-after / 0.15)
+
+
+def gentle_stack():
+    time = np.arange(400) + 2.5 * np.sin(np.arange(32) / 5)[:, None]
+    frequency, phase = np.random.default_rng(0).uniform(0.2, [[0.9], [7]], (2, 60))
+    return np.cos(time[..., None] * frequency + phase).sum(-1) / 5
+
+
+ORDINARY = {
+    "gather": recorded(),
+    "buried in noise": noisy(events(48, 300), 2),
+    "flat": noisy(events(32, 200, (0, 0))),
+    "flat, no noise": events(32, 200, (0, 0)),
+    "flat, uneven gains": noisy(events(32, 200, (0, 0)) * (1 + SHUFFLE[:, None] / 16)),
+    "aliased": noisy(ringing(np.linspace(-500, 500, 32), 500), 0.01),
+    "uneven offsets": noisy(ringing(60 * np.arange(32) + SHUFFLE, 2000), 0.01),
+    "footprint": noisy(events(32, 200, (0, 0)) + noisy(np.zeros((3, 200)))[np.arange(32) % 3], 0.3),
+    "stack": noisy(gentle_stack(), 0.3),
+}
+
+
+@pytest.mark.parametrize("name", ORDINARY)
+def test_ordinary_neighbours_are_not_strangers(name):
+    assert not are_strangers(ORDINARY[name].astype("f4"))
+
+
+@pytest.mark.parametrize("name", ["gather", "aliased", "stack"])
+def test_a_shuffled_file_gets_a_warning(name):
+    assert "share nothing" in run("sfhushfx", ORDINARY[name][SHUFFLE]).err
+    assert run("sfhushfx check=n", ORDINARY[name][SHUFFLE]).err == ""
+
+
+def test_the_warning_says_where(caplog):
+    gathers = np.stack([recorded(), recorded(), recorded()[SHUFFLE]])
+    assert "in 1 of 3 panels, the first from trace 65" in run("sfhushfx", gathers).err
+    caplog.clear()
+    sfhush.fx(gathers[2])
+    assert "share nothing" in caplog.text
+
+
+@pytest.mark.parametrize("kind", ["uneven offsets", "near the source", "reversed traces"])
+def test_a_result_worse_than_the_input_gets_a_warning(kind):
+    distance = abs(np.arange(32) - 15.8)
+    clean = {
+        "uneven offsets": ringing(60 * np.arange(32) + SHUFFLE, 2000),
+        "near the source": reflections(10 * distance) / distance[:, None],
+        "reversed traces": reflections() * np.where(SHUFFLE < 2, -1, 1)[:, None],
+    }[kind]
+    data = noisy(clean, 0.1 * clean.std())
+    done = run("sfhushfx", data)
+    assert snr(clean, done.data) < snr(clean, data)
+    assert "may be worse" in done.err
+
+
+@pytest.mark.parametrize("kind", ["even", "bursts", "growing"])
+def test_a_good_result_gets_none(kind):
+    clean = reflections(samples=256)
+    level = {
+        "even": 0.3,
+        "bursts": 0.3 + 3 * ((SHUFFLE[:, None] < 4) & (abs(np.arange(256) - 90) < 20)),
+        "growing": np.linspace(0.1, 1, 256),
+    }[kind]
+    data = noisy(clean, level)
+    done = run("sfhushfx", data)
+    assert snr(clean, done.data) > snr(clean, data) + 2
+    assert done.err == ""
