@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import MARKER, to_rsf, to_segy
+from helpers import MARKER, run, to_rsf, to_segy
 from sfhush.errors import HushError
 from sfhush.formats.assignments import parse_assignments, quote
 from sfhush.formats.detect import open_source
@@ -69,6 +69,29 @@ def test_any_damage_to_segy(changes, length):
         stream[place] = value
     read_or_refuse(bytes(stream))
     read_or_refuse(bytes(stream[:length]))
+
+
+@given(st.booleans(), st.lists(st.tuples(st.integers(0, 239), st.integers(0, 255))))
+def test_any_trace_header_converts(is_segy, changes):
+    stream = bytearray(to_segy(DATA, head=is_segy))
+    for place, value in changes:
+        if place not in (114, 115):  # the length, by which the traces are found
+            stream[place + 3600 * is_segy] = value
+    done = run(f"sfhushconvert format={'su' if is_segy else 'segy'}", bytes(stream))
+    assert "cannot hold" in done.err if done.status else np.array_equal(read(done.out), DATA)
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from(["d1", "o1", "d2", "o2", "d3", "o3"]), st.floats(-1e7, 1e7, width=32)
+    ),
+    st.sampled_from(["", "unit1=km", "unit1=ns unit2=ft unit3=m", "label2=Offset"]),
+    st.sampled_from(["su", "segy"]),
+)
+def test_any_axes_are_written_or_refused(numbers, units, form):
+    axes = " ".join(f"{key}={value}" for key, value in numbers.items())
+    done = run(f"sfhushconvert format={form}", to_rsf(DATA.reshape(2, 3, 10), f"{axes} {units}"))
+    assert "cannot hold" in done.err if done.status else np.array_equal(read(done.out), DATA)
 
 
 @given(st.binary(max_size=700))

@@ -32,6 +32,10 @@ class Direction:
     def positions(self, traces: Array) -> Array:
         return (self.axis.o or 0) + (self.axis.d or 1) * self.index(traces)
 
+    def corners(self) -> Array:
+        """The first two positions and the last, which show the range and the decimals of all."""
+        return self.positions(self.stride * np.array([0, 1, self.axis.n - 1]))
+
     def numbering(self) -> tuple[int, int]:
         """The first line number and the step: the axis's own, unless it holds distances."""
         axis = self.axis
@@ -58,26 +62,19 @@ class Survey:
     def __init__(self, axes: list[Axis]) -> None:
         strides = [math.prod(axis.n for axis in axes[1:k]) for k in range(1, len(axes))]
         spatial = [Direction(a, stride) for a, stride in zip(axes[1:], strides, strict=True)]
-        self._start, self._gather_size = (
-            axes[0].in_seconds().in_metres_or_feet().o or 0.0,
-            axes[1].n,
-        )
+        vertical = axes[0].in_seconds().in_metres_or_feet()
+        self._start, self._gather_size = vertical.o or 0.0, axes[1].n
         self._offset = next((d for d in spatial if "offset" in d.axis.label.lower()), None)
         lines = [direction for direction in spatial if direction is not self._offset]
-        self._xline, self._iline, *self._repeats = lines + [Direction(Axis(1), 1)] * (
-            2 - len(lines)
-        )
-        is_named = _INLINE.search(self._xline.axis.label) or _CROSSLINE.search(
-            self._iline.axis.label
-        )
-        if is_named and self._iline.axis.n > 1:
-            self._xline, self._iline = self._iline, self._xline
+        lines += [Direction(Axis(1), 1)] * (2 - len(lines))
+        fast, slow, *self._repeats = lines
+        is_turned = _INLINE.search(fast.axis.label) or _CROSSLINE.search(slow.axis.label)
+        self._xline, self._iline = (slow, fast) if is_turned and slow.axis.n > 1 else (fast, slow)
+        # SEG-Y has one unit of length: that of the depths, or else metres unless all are in feet.
         units = {axis.in_metres_or_feet().unit for axis in axes if axis.metres}
-        self.unit = axes[0].in_metres_or_feet().unit if axes[0].metres else max(units, default="")
-        ends = [d.axis.values()[[0, min(1, d.axis.n - 1), -1]] for d in (self._xline, self._iline)]
-        self._scalar = coordinate_scalar(
-            np.r_[ends[0] * self._unit_of(self._xline), ends[1] * self._unit_of(self._iline)]
-        )
+        self.unit = vertical.unit if vertical.metres else max(units, default="")
+        corners = [d.corners() * self._unit_of(d) for d in (self._xline, self._iline)]
+        self._scalar = coordinate_scalar(np.concatenate(corners))
 
     def headers(self, raw: Array, first: int) -> tuple[Array, Array]:
         """Big-endian headers for as many traces as `raw` has, and the start of each."""
