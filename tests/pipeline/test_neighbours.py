@@ -176,3 +176,11 @@ def test_memory_does_not_grow_with_a_line_of_two_sensors():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.mark.parametrize("first", [44, 47, 70])
+def test_long_blocks_of_sensors_are_done_up_to_their_edge(first):
+    parts = [recorded(50 + 9 * np.arange(count), count) for count in (first, 40)]
+    values, err = denoised(np.vstack(parts), "tile=32", trid=np.repeat([11, 12], [first, 40]))
+    assert_array_equal(values[first:], alone(parts[1]))
+    assert "undone" not in err

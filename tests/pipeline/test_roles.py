@@ -126,6 +126,13 @@ def test_a_cube_leaves_out_what_is_not_data_and_parts_its_sensors():
     assert "sensor=" in err
 
 
+def test_a_few_traces_with_a_local_code_are_left_alone():
+    values, err = denoised(np.vstack([JUNK, SHOT]), trid=np.r_[[101] * 3, [1] * 32])
+    assert same_bits(values[:3], JUNK)
+    assert_array_equal(values[3:], alone(SHOT))
+    assert "left 3 of 35 traces undone" in err
+
+
 def test_traces_left_undone_are_counted():
     values, err = denoised(SHOT, "key=fldr", fldr=np.r_[1, 1, [2] * 29, 3])
     assert "left 3 of 32 traces undone" in err

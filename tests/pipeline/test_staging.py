@@ -108,3 +108,10 @@ def test_slow_noise_is_no_bias():
     swell = np.sin(2 * np.pi * (np.arange(160) / 230 + RANDOM[:, None] / 40))
     for data in (SHOT, SHOT + swell, noisy(0 * SHOT)):
         assert "bias" not in run("sfhushfx", data).err
+
+
+def test_what_a_method_keeps_is_not_touched_by_the_alignment():
+    data = recorded(start=RANDOM / 1000)
+    done = run("sfhushwavelet threshold=0 spins=1", to_segy(data, delrt=RANDOM))
+    assert "aligned" in done.err
+    assert snr(data, segy_parts(done.out, 160)[2]) > 80

@@ -8,6 +8,7 @@ from sfhush.arrays import Array, Mask
 from sfhush.formats.segy_source import SegySource
 
 _UNKNOWN, _SEISMIC = 0, 1
+STANDARD_SENSORS = (_SEISMIC, *range(11, 18))  # pressure, and components as laid or rotated
 _DEAD = (2, 3)  # and dummy
 _AUXILIARY = (4, 5, 6, 7, 8)  # time break, uphole, sweep, timing, water break
 # Gun signatures, vibrator signals and tables of velocity. Revision 0 left these codes free.

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sfhush.arrays import Array, Mask
-from sfhush.formats.roles import Roles
+from sfhush.formats.gathers import SMALLEST_GATHER
+from sfhush.formats.roles import STANDARD_SENSORS, Roles
 from sfhush.pipeline.geometry import HeaderRules
 from sfhush.pipeline.neighbours import Neighbours
 from sfhush.pipeline.notice import Decision
@@ -15,6 +16,7 @@ from sfhush.pipeline.rows import Rows
 
 GAP = -1
 MOST_SENSORS = 12  # nine-component surveys exist; more codes than this are junk
+_ODD_ONES = 4  # a few traces are no sensor if another code has this many times as many
 
 
 @dataclass
@@ -28,7 +30,8 @@ class Arrangement:
     def last_break(self) -> int:
         """The last row before which all panels have ended or are yet to start; 0 if none."""
         found, end = 0, None
-        for first, last in sorted((int(panel[0]), int(panel[-1])) for panel in self.panels):
+        spans = [(int(panel[0]), int(panel[-1])) for panel in self.panels if len(panel) > 1]
+        for first, last in sorted(spans):
             found = first if end is not None and first > end else found
             end = max(last, end or 0)
         return found
@@ -47,10 +50,17 @@ def arrange(rows: Rows, roles: Roles | None, rules: HeaderRules) -> Arrangement:
     sensors = plausible_sensors(roles.sensors(rows.headers, rules.sensor), is_data, rules)
     neighbours = Neighbours(key, rows.samples, rules)
     sides: dict[tuple[int, ...], list[Array]] = defaultdict(list)
+    strays: list[Array] = []
     edges = [0, *(np.flatnonzero(np.diff(rows.gather)) + 1), len(rows)]
     for start, stop in itertools.pairwise(edges):
         data, dead = (start + np.flatnonzero(mask[start:stop]) for mask in (is_data, is_dead))
-        for sensor in np.unique(sensors[data]).tolist():
+        codes, counts = np.unique(sensors[data], return_counts=True)
+        for sensor, count in zip(codes.tolist(), counts, strict=True):
+            is_local = rules.sensor == "trid" and sensor not in STANDARD_SENSORS
+            if is_local and count < min(SMALLEST_GATHER, counts.max() / _ODD_ONES):
+                # Likely auxiliary traces under a local code. Alone, each passes through.
+                strays += list(data[sensors[data] == sensor, None])
+                continue
             components = neighbours.components(data[sensors[data] == sensor])
             for component, traces in enumerate(components):
                 for number, line in enumerate(neighbours.lines(traces)):
@@ -59,7 +69,7 @@ def arrange(rows: Rows, roles: Roles | None, rules: HeaderRules) -> Arrangement:
                     elif len(dead) and neighbours.sort_key:
                         line = _with_gaps_by_key(line, dead, neighbours.values(neighbours.sort_key))
                     sides[sensor, component, number].append(line)
-    panels = [np.concatenate(lines) for lines in sides.values()]
+    panels = [np.concatenate(lines) for lines in sides.values()] + strays
     return Arrangement(panels, neighbours.decisions, {sensor for sensor, *_ in sides})
 
 

@@ -23,6 +23,7 @@ _ORDERS = (
 )  # fmt: skip
 _CLEARLY_BETTER = 0.03  # in likeness
 _MOST_COMPONENTS = 4
+_COMPLETE_RECEIVERS = 0.8  # the share that must have every component
 
 
 class Neighbours:
@@ -43,10 +44,10 @@ class Neighbours:
             return [traces]
         places = np.array([self._key(name)[traces] for name in ("offset", "gx", "gy")])
         starts = np.flatnonzero(np.diff(places, prepend=places[:, :1] - 1).any(0))
-        if not SMALLEST_GATHER <= len(starts) <= 0.6 * len(traces):
+        if not SMALLEST_GATHER <= len(starts) < len(traces):
             return [traces]
         runs = np.diff(starts, append=len(traces))
-        if runs.max() > _MOST_COMPONENTS or np.mean(runs == runs.max()) < 0.8:
+        if runs.max() > _MOST_COMPONENTS or np.mean(runs == runs.max()) < _COMPLETE_RECEIVERS:
             return [traces]
         turn = np.arange(len(traces)) - np.repeat(starts, runs)
         apart = [traces[turn == number] for number in range(runs.max())]
@@ -57,6 +58,7 @@ class Neighbours:
         return apart
 
     def lines(self, traces: Array) -> list[Array]:
+        """The traces in order, parted where a cable or line ends."""
         along = next((k for k in ("offset", "xline", "cdp") if self._varies(k, traces)), None)
         if self._rules.sort:
             return [self._sorted(traces, ("offset",))]
@@ -65,7 +67,8 @@ class Neighbours:
         turns = min(_turns(values := self._key(along)[traces]), _turns(abs(values)))
         if along == "offset" and not turns:
             return [traces]
-        is_cmp = not self._varies("cdp", traces) and self._varies("fldr", traces)
+        # A CMP has no cables: its runs of offsets are from different shots or sail lines.
+        is_cmp = self._key("cdp")[traces[0]] and not self._varies("cdp", traces)
         if _is_scrambled(turns, len(traces)) or (is_cmp and turns > 1):
             best = self._best_order(traces, _ORDERS)
             if best is not traces:  # narrow gathers sorted by offset become lines of CDPs

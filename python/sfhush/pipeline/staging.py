@@ -71,14 +71,14 @@ class Staged:
         self.panel = panel
 
     def restore(self, signal: Array) -> Array:
-        # Mutes keep the ringing that interpolation gave them, which the inverse needs.
-        panel = self.panel
-        if panel and panel.warp:
-            signal = panel.warp.inverse(np.where(panel.live, signal, panel.data))
-        elif panel and self._alignment:
-            signal = np.where(panel.live, signal, panel.data)
-        if self._alignment:
-            signal = self._alignment.inverse(signal)
+        if self.panel and self.panel.warp:
+            # Mutes keep the ringing that interpolation gave them, which the inverse needs.
+            signal = self.panel.warp.inverse(np.where(self.panel.live, signal, self.panel.data))
+        if self._alignment and self.panel:
+            # Only what was removed is moved back, so that what was kept is never interpolated.
+            aligned = self.panel.recorded or self.panel
+            removed = self._alignment.inverse((aligned.data - signal) * aligned.live)
+            signal = self._unaligned - removed
         result = self._piece.samples.copy()
         inside, scale = result[self._box], self._scale * self._gains
         with np.errstate(over="ignore"):  # refused when written
@@ -140,7 +140,7 @@ class Staged:
             self.findings.decisions.add(Decision.STALE_DELAYS)
             return panel, t0
         self.findings.decisions.add(Decision.DELAYS)
-        self._alignment = Alignment(delays, panel.data.shape[-1])
+        self._alignment, self._unaligned = Alignment(delays, panel.data.shape[-1]), panel.data
         data, live = self._alignment.forward(panel.data), self._alignment.forward_mask(panel.live)
         return replace(panel, data=data, live=live), t0 + first
 
