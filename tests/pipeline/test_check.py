@@ -1,11 +1,15 @@
 """The last check."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import sfhush
 from helpers import events, noisy, run, snr
-from sfhush.pipeline.check import are_strangers
+from sfhush.method import Panel
+from sfhush.pipeline.check import are_strangers, doubt_about
+from sfhush.pipeline.notice import Doubt
 from surveys import recorded, reflections
 
 SHUFFLE = np.random.default_rng(0).permutation(32)
@@ -66,6 +70,15 @@ def test_a_result_worse_than_the_input_gets_a_warning(kind):
     done = run("sfhushfx", data)
     assert snr(clean, done.data) < snr(clean, data)
     assert "may be worse" in done.err
+
+
+def test_wiping_the_traces_at_the_source_is_not_taken_for_removing_a_burst():
+    distance = abs(np.arange(32) - 15.7)
+    clean = (ringing(60 * distance, 2000) / distance[:, None] ** 1.5).astype("f4")
+    panel = Panel(noisy(clean, 0.005), np.ones(clean.shape, bool))
+    assert doubt_about(panel, clean * (distance > 2)[:, None]) is Doubt.LOST_SIGNAL
+    with_burst = replace(panel, data=noisy(panel.data, 5 * (np.arange(32) == 3)[:, None], 1))
+    assert doubt_about(with_burst, clean) is None
 
 
 @pytest.mark.parametrize("kind", ["even", "bursts", "growing"])

@@ -25,6 +25,7 @@ _CELL, _FEWEST_CELLS = 16, 4  # samples over which energy is summed; cells in a 
 _MOST_LOST = 3  # times the energy of the event; what goes beyond that is a burst
 _NEGLIGIBLE_LOSS = 0.005  # of the energy
 _LOUDEST = 20  # times the mean energy of a cell
+_NEAR_SOURCE = 4  # traces
 _STANDS_OUT = 3  # times the energy removed from the usual trace
 _SAME_WAVEFORM = 0.5  # a correlation
 
@@ -143,9 +144,12 @@ def _follows_events(signal: Array, removed: Array, live: Mask) -> bool:
     quiet = np.maximum(is_whole.sum(1) // 2, 1)  # cells: each trace's half with the least signal
     by_loudness = np.take_along_axis(gone, np.argsort(np.where(is_whole, kept, np.inf)), 1)
     noise = np.cumsum(by_loudness, 1)[np.arange(len(gone)), quiet - 1] / quiet
-    # A burst of noise leaves little signal behind it. So does a source's own trace, but there what
-    # is left is still the loudest in the panel.
-    most = np.where(kept > _LOUDEST * kept.mean(), np.inf, _MOST_LOST * kept)
+    # A burst of noise leaves little signal behind it. So do the traces at a source, but what is
+    # left on them or beside them is the loudest in the panel.
+    then_or_next = np.maximum(kept, np.pad(kept[:, 1:], [(0, 0), (0, 1)]))
+    padded = np.pad(then_or_next, [(_NEAR_SOURCE, _NEAR_SOURCE), (0, 0)])
+    nearby = np.lib.stride_tricks.sliding_window_view(padded, len(kept), 0).max(0).T
+    most = np.where(nearby > _LOUDEST * kept.mean(), np.inf, _MOST_LOST * kept)
     lost = np.minimum(gone - noise[:, None], most).sum(1, where=is_whole)
     weights = np.sqrt(kept.sum(1))
     is_harmed = lost > noise * is_whole.sum(1)
