@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from sfhush.formats.gather_keys import ENSEMBLE, Guess, KeyGuesser, ensemble_siz
 from sfhush.formats.roles import Roles, is_surely_data
 from sfhush.formats.segy_source import SegySource
 from sfhush.report import log
+
+T = TypeVar("T")
 
 SMALLEST_GATHER = 8  # traces; the methods gain little on fewer
 _LOOK_AHEAD_TRACES, _LOOK_AHEAD_SAMPLES = 2048, 2**22
@@ -51,7 +54,7 @@ class Gathers:
         if self.roles:
             key = self._key or self.guess.key
             keys = () if key == "none" else (key,) if key else self.guess.steady
-            yield from self._numbered(self.roles, itertools.chain(_draining(seen), blocks), keys)
+            yield from self._numbered(self.roles, itertools.chain(draining(seen), blocks), keys)
 
     def _look_ahead(self, source: SegySource, blocks: Iterator[Traces]) -> list[Traces]:
         """Reads until the roles and the key are plain, or as far as memory should allow."""
@@ -110,9 +113,10 @@ def _values(source: SegySource, block: Traces, first: int, key: str) -> Array:
     return source.key(block.headers, key)
 
 
-def _draining(blocks: list[Traces]) -> Iterator[Traces]:
-    while blocks:
-        yield blocks.pop(0)
+def draining(items: list[T]) -> Iterator[T]:
+    """Lets go of each item as it is given."""
+    while items:
+        yield items.pop(0)
 
 
 def numbered_blocks(source: Source, key: str | None) -> Iterator[tuple[Traces, Array]]:

@@ -26,6 +26,7 @@ _MOST_LOST = 3  # times the energy of the event; what goes beyond that is a burs
 _NEGLIGIBLE_LOSS = 0.005  # of the energy
 _LOUDEST = 20  # times the mean energy of a cell
 _NEAR_SOURCE = 4  # traces
+_FAINT_SHARE = 1e-3  # of the neighbours' energy: less on a trace is as good as none
 _STANDS_OUT = 3  # times the energy removed from the usual trace
 _SAME_WAVEFORM = 0.5  # a correlation
 
@@ -141,19 +142,26 @@ def _follows_events(signal: Array, removed: Array, live: Mask) -> bool:
     kept, gone = _cell_energies(signal), _cell_energies(removed)
     is_whole = np.ones(kept.shape, bool) if live.all() else _cells(live).all(-1)
     kept, gone = kept * is_whole, gone * is_whole
-    quiet = np.maximum(is_whole.sum(1) // 2, 1)  # cells: each trace's half with the least signal
-    by_loudness = np.take_along_axis(gone, np.argsort(np.where(is_whole, kept, np.inf)), 1)
+    nearby = _loudest_nearby(kept)
+    # Each trace's quieter half, by its own signal or, if that is gone, by its neighbours'.
+    loudness = np.where(is_whole, kept + _FAINT_SHARE * nearby, np.inf)
+    quiet = np.maximum(is_whole.sum(1) // 2, 1)
+    by_loudness = np.take_along_axis(gone, np.argsort(loudness), 1)
     noise = np.cumsum(by_loudness, 1)[np.arange(len(gone)), quiet - 1] / quiet
     # A burst of noise leaves little signal behind it. So do the traces at a source, but what is
     # left on them or beside them is the loudest in the panel.
-    then_or_next = np.maximum(kept, np.pad(kept[:, 1:], [(0, 0), (0, 1)]))
-    padded = np.pad(then_or_next, [(_NEAR_SOURCE, _NEAR_SOURCE), (0, 0)])
-    nearby = np.lib.stride_tricks.sliding_window_view(padded, len(kept), 0).max(0).T
     most = np.where(nearby > _LOUDEST * kept.mean(), np.inf, _MOST_LOST * kept)
     lost = np.minimum(gone - noise[:, None], most).sum(1, where=is_whole)
     weights = np.sqrt(kept.sum(1))
     is_harmed = lost > noise * is_whole.sum(1)
     return bool(lost.sum() > gone.sum() / 2 or weights[is_harmed].sum() > weights.sum() / 2)
+
+
+def _loudest_nearby(cells: Array) -> Array:
+    """On the nearest traces, at the same time or a cell later, as a wave spreads from a source."""
+    then_or_next = np.maximum(cells, np.pad(cells[:, 1:], [(0, 0), (0, 1)]))
+    padded = np.pad(then_or_next, [(_NEAR_SOURCE, _NEAR_SOURCE), (0, 0)])
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, len(cells), 0).max(0).T)
 
 
 def _cells(traces: Array) -> Array:

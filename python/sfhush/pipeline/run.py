@@ -11,6 +11,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
+from sfhush.formats.gathers import draining
 from sfhush.method import Method, Panel
 from sfhush.pipeline.cubes import Cubes
 from sfhush.pipeline.geometry import Geometry
@@ -78,7 +79,7 @@ class Run:
         else:
             first = _first(tiles, budget)
             pieces = [tile.piece for tile in first]
-            tiles = itertools.chain(_draining(first), tiles)
+            tiles = itertools.chain(draining(first), tiles)
         panels = [Staged(piece, self.method).panel for piece in pieces]
         return [panel for panel in panels if panel], tiles
 
@@ -154,8 +155,3 @@ def _first(tiles: Iterator[HasPiece], budget: int) -> list[HasPiece]:
         if live > budget or total > 10 * budget:
             break
     return first
-
-
-def _draining(items: list[HasPiece]) -> Iterator[HasPiece]:
-    while items:
-        yield items.pop(0)
