@@ -189,3 +189,9 @@ def test_none_of_those_packages_is_imported():
         "print(*sorted({'torch', 'xarray', 'obspy', 'dascore', 'numpy'} & set(sys.modules)))"
     )
     assert shell(f'{sys.executable} -c "{code}"').out == b"numpy\n"
+
+
+def test_a_lone_masked_sample_is_no_zero():
+    data = np.ma.array(NOISY + 50, mask=np.random.default_rng(0).random(NOISY.shape) < 0.02)
+    kept = ~data.mask
+    assert snr(CLEAN[kept], sfhush.fx(data)[kept] - 50) > snr(CLEAN, PLAIN) - 1

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ParamSpec, Protocol, overload
 
 import numpy as np
@@ -38,9 +39,13 @@ def denoise_contents(contents: Contents, method: Method, execution: Execution) -
     stored = contents.stored
     if not stored.size:
         return stored.copy()
-    signal = _denoise(np.ma.filled(contents.samples, 0), method, execution)
     if not np.ma.isMA(stored):
-        return contents.in_stored_order(signal)
+        return contents.in_stored_order(_denoise(contents.samples, method, execution))
+    # As nulls, since a lone zero would count as data.
+    if method.null is None:
+        require_finite(np.atleast_1d(np.ma.filled(contents.samples, 0)), "the data")
+        method = replace(method, null=np.nan)
+    signal = _denoise(np.ma.filled(contents.samples, method.null), method, execution)
     result = stored.copy()
     np.copyto(np.ma.getdata(result), contents.in_stored_order(signal), where=~np.ma.getmask(stored))
     return result
