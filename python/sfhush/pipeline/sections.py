@@ -57,7 +57,7 @@ class Sections:
             rules = replace(rules, sort=bool(rules.sort), cables=False)
         self._rules = rules
         smallest = smallest_gather(geometry.moveout, method.group)
-        self._gathers = Gathers(source, geometry.key, smallest, rules.roles, rules.sensor)
+        self.gathers = Gathers(source, geometry.key, smallest, rules.roles, rules.sensor)
         self._advice = CubeAdvice(source, geometry.cube_keys)
         self._sensors: set[int] = set()
         self.notice = Notice()
@@ -80,8 +80,8 @@ class Sections:
         """Nothing is held open."""
 
     def _blocks(self) -> Iterator[tuple[Traces, Array]]:
-        for block, numbers in self._gathers:
-            roles = self._gathers.roles
+        for block, numbers in self.gathers:
+            roles = self.gathers.roles
             require_finite_data(self._source, block, self.notice.traces, roles, self._method.null)
             self.notice.traces += len(numbers)
             if roles:
@@ -106,7 +106,7 @@ class Sections:
             yield Part(piece, own, start, tile, used, shared, number == len(parts))
 
     def _arranged(self, rows: Rows) -> Arrangement:
-        return arrange(rows, self._gathers.roles, self._rules)
+        return arrange(rows, self.gathers.roles, self._rules)
 
     def _extent(self, rows: Rows) -> tuple[int, int]:
         """For the start of a long gather: how many traces make a tile, and how many are shared."""
@@ -140,9 +140,9 @@ class Sections:
         return replace(piece, offset=offset, velocity=velocity, times=times)
 
     def _note_gathers(self) -> None:
-        if key := self._gathers.guessed_key:
+        if key := self.gathers.guessed_key:
             told = f"split into gathers by {key} (key=none keeps the input whole)"
-        elif key := self._gathers.guess.too_small:
+        elif key := self.gathers.guess.too_small:
             told = f"kept the narrow gathers of {key} together (key={key} parts them)"
         else:
             return

@@ -87,6 +87,20 @@ class Staged:
                 np.add(inside, self._bias, out=inside, where=self._live)
         return result
 
+    def true_amplitudes(self, removed: Array) -> tuple[Array, Array, Mask]:
+        """The piece and what was removed from it, less bias and weights; and where it is live."""
+        samples = self._piece.samples
+        noisy, taken = np.zeros((2, *samples.shape), removed.dtype)
+        live = np.zeros(samples.shape, bool)
+        if self.panel:
+            box, bias = self._box, 0 if self._bias is None else self._bias
+            live[box] = self._live
+            for result, values in ((noisy, samples[box] - bias), (taken, removed[box])):
+                np.divide(
+                    values, self._gains, out=result[box], where=self._live, dtype=result.dtype
+                )
+        return noisy, taken, live
+
     def _masked(self, samples: Array) -> tuple[Array, Mask]:
         """With zeros for whatever is not data."""
         if self._method.null is None:
