@@ -31,7 +31,7 @@ def growth(bench: Bench) -> Iterator[Row]:
         )
         shell(f"sfhushconvert format=segy < {name}-gathers.rsf > {name}.sgy")
     for what, command in _CASES:
-        (small, short), (large, long) = (_cost(command.format(size)) for size in ("small", "large"))
+        (small, short), (large, long) = (cost(command.format(size)) for size in ("small", "large"))
         yield (
             f"1 GB: {what}",
             f"{large:.0f} MB, {long:.3g} s",
@@ -41,7 +41,8 @@ def growth(bench: Bench) -> Iterator[Row]:
         )
 
 
-def _cost(command: str) -> tuple[float, float]:
+def cost(command: str) -> tuple[float, float]:
+    """The peak memory of its largest process in MB, and its seconds."""
     start = time.perf_counter()
     peak = subprocess.check_output([sys.executable, "-c", _PEAK, f"{command} | cat > /dev/null"])
     return int(peak) / (2**20 if sys.platform == "darwin" else 2**10), time.perf_counter() - start

@@ -14,6 +14,7 @@ import memory
 import networks
 import quality
 import speed
+import survey_report
 from measuring import Bench
 
 BENCHMARKS = {
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "search": networks.search,
     "matmul": networks.matmul_share,
     "memory": memory.growth,
+    "report": survey_report.report,
     "cubes": quality.cubes,
     "leakage": quality.leakage,
     "dip": quality.dip_seeds,

@@ -8,7 +8,7 @@ import sys
 import tomllib
 
 import sfhush
-from helpers import ROOT, events, noisy, shell, snr, to_rsf
+from helpers import ROOT, events, noisy, saved, shell, snr, to_rsf
 from sfhush.programs import NAMES
 
 
@@ -49,6 +49,9 @@ def test_a_wheel_works_outside_the_checkout():
     )
     assert done.status == 0, done.err
     shutil.rmtree("source")
+    saved("half.rsf", events() / 2)
+    command = "site/bin/sfhushqc denoised=half.rsf format=html"
+    assert b"class Viewer" in shell(command, to_rsf(events()), PYTHONPATH="site").out
     assert (
         b"/site/sfhush" in shell("python -c 'import sfhush; print(sfhush)'", PYTHONPATH="site").out
     )

@@ -86,6 +86,17 @@ def test_the_quality_page_shows_the_chosen_gather(figures):
     ]
 
 
+def test_the_quality_page_balances_all_three_sections_by_the_input(figures):
+    gains = np.geomspace(1, 1e4, 20)[:, None]
+    before, after = gains * GATHERS[0], gains * CLEAN
+    before[4] = after[4] = 1e30  # a null trace
+    saved("out.rsf", after)
+    assert run("sfhushqc denoised=out.rsf balance=y clip=9 dpi=40", before).status == 0
+    scale = (np.arange(20) != 4)[:, None] / np.sqrt(np.mean(GATHERS[0] ** 2, 1, keepdims=True))
+    for axes, data in zip(figures[0].axes, (GATHERS[0], CLEAN, GATHERS[0] - CLEAN), strict=False):
+        np.testing.assert_allclose(axes.images[0].get_array().T, scale * data, atol=1e-5)
+
+
 def test_picking_reads_no_further_than_it_must():
     stream = to_rsf(np.tile(GATHERS, (100, 1, 1)), "n3=100000")  # the rest never comes
     assert run("sfhushplot gather=3 dpi=30", stream, pipe=True).status == 0

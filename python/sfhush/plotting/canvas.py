@@ -9,8 +9,6 @@ from collections.abc import Iterator
 import matplotlib
 from matplotlib.figure import Figure
 
-from sfhush.formats.base import Axis
-
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -36,17 +34,3 @@ def encode(figure: Figure, form: str, dpi: float) -> bytes:
     metadata = {"CreationDate": None} if form == "pdf" else {"Software": None}
     figure.savefig(buffer, format=form, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else "\ufffd" for c in text)[:200]
-
-
-def axis_label(axis: Axis, fallback: str) -> str:
-    label = axis.label or fallback
-    return printable(f"{label} ({axis.unit})" if axis.unit else label)
-
-
-def time_label(axis: Axis) -> str:
-    """Without an interval the numbers count samples, and must not pass for seconds."""
-    return axis_label(axis, "Time") if axis.d else "Sample"

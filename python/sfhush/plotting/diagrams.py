@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
-from sfhush.plotting.canvas import printable
+from sfhush.plotting.labels import printable
 
 if TYPE_CHECKING:
     from sfhush.plotting.layers import Layer

@@ -1,30 +1,51 @@
 """The one-page check of a denoising run."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from sfhush.arrays import Array
+from sfhush.dsp.masks import live_samples
+from sfhush.dsp.runs import data_samples
 from sfhush.formats.base import Axis
 from sfhush.formats.spectral_axes import frequency_axis
-from sfhush.plotting.canvas import printable
-from sfhush.plotting.sections import draw_curves, draw_section
+from sfhush.plotting.labels import printable
+from sfhush.plotting.sections import clip_of, draw_curves, draw_section
+from sfhush.quality.balance import balancing_gains
 from sfhush.quality.scores import Leakage, leakage_map
 from sfhush.quality.spectra import mean_spectrum
 
 
+@dataclass(frozen=True)
+class Display:
+    """`pclip` sets the clip if there is none. Balancing changes the three sections alone."""
+
+    title: str
+    clip: float | None
+    pclip: float
+    is_balanced: bool
+
+
 def draw_page(
-    figure: Figure, noisy: Array, denoised: Array, time: Axis, across: Axis, clip: float, title: str
+    figure: Figure, noisy: Array, denoised: Array, time: Axis, across: Axis, display: Display
 ) -> Leakage:
+    is_data = data_samples(noisy)
+    if (live_samples(noisy) & ~is_data).any():  # null values would set the clip and every score
+        noisy, denoised = np.where(is_data, noisy, 0), np.where(is_data, denoised, 0)
     panels = {"Input": noisy, "Output": denoised, "Removed": noisy - denoised}
+    gains = balancing_gains(noisy)[:, None] if display.is_balanced else 1
+    clip = display.clip or clip_of(gains * noisy, display.pclip)
     similar = leakage_map(noisy, denoised)
     scores = Leakage().add(noisy, denoised, similar)
     top, bottom = figure.subfigures(2, 1, height_ratios=(3, 2))  # type: ignore[misc]
     sections = top.subplots(1, 3, sharey=True)
     for axes, (name, data) in zip(sections, panels.items(), strict=True):
-        image = draw_section(axes, data, time, across, (-clip, clip), "gray")
+        image = draw_section(axes, gains * data, time, across, (-clip, clip), "gray")
         axes.set_title(name)
         axes.label_outer()
-    top.colorbar(image, ax=sections, label="Amplitude", pad=0.01, aspect=35)
+    quantity = "Amplitude over the input trace's RMS" if display.is_balanced else "Amplitude"
+    top.colorbar(image, ax=sections, label=quantity, pad=0.01, aspect=35)
 
     left, middle, right = bottom.subplots(1, 3, width_ratios=(3, 3.6, 2.2))
     bottom.colorbar(draw_section(left, similar, time, across, (0, 1), "viridis"), ax=left, pad=0.02)
@@ -54,5 +75,5 @@ def draw_page(
         "bands in the map, are lost signal."
     )
     right.text(0.03, 0.3, advice, va="top", color="0.3")
-    figure.suptitle(printable(title), size=13)
+    figure.suptitle(printable(display.title), size=13)
     return scores

@@ -11,7 +11,7 @@ from matplotlib.transforms import Affine2D
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
-from sfhush.plotting.canvas import axis_label, time_label
+from sfhush.plotting.labels import axis_label, time_label
 
 
 def clip_of(data: Array, percentile: float) -> float:

@@ -44,8 +44,9 @@ class Draw(Settings):
 def draw(call: Call) -> None:
     if call.is_dry:
         return
-    from sfhush.plotting.canvas import canvas, printable
+    from sfhush.plotting.canvas import canvas
     from sfhush.plotting.diagrams import draw_blocks, draw_network
+    from sfhush.plotting.labels import printable
 
     settings, picture = call[Draw], call[Picture]
     size = (2.2 * settings.columns, 0.4 + 1.15 * math.ceil(len(settings.boxes) / settings.columns))

@@ -66,7 +66,8 @@ def plot(call: Call) -> None:
     sources = [call.stdin(), *(call.open("others", path) for path in settings.others)]
     if call.is_dry:
         return
-    from sfhush.plotting.canvas import canvas, printable
+    from sfhush.plotting.canvas import canvas
+    from sfhush.plotting.labels import printable
 
     if settings.kind == "cube":
         sections = [_cube(source) for source in sources]
@@ -149,7 +150,7 @@ def _curves(
     names: list[str],
     sources: list[Source],
 ) -> None:
-    from sfhush.plotting.canvas import axis_label
+    from sfhush.plotting.labels import axis_label
     from sfhush.plotting.sections import draw_curves
 
     traces = []

@@ -1,0 +1,106 @@
+"""All that the page's scripts are given, within the size that can be mailed."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.plotting.labels import printable
+from sfhush.plotting.survey import pictures
+from sfhush.plotting.survey.gallery import Gallery
+from sfhush.plotting.survey.pictures import Json, Order, packed
+from sfhush.plotting.survey.summary import Survey
+from sfhush.plotting.survey.thinning import thin_to_fit
+from sfhush.quality.assessment import Scores
+from sfhush.quality.curves import Curves
+from sfhush.quality.ledger import Entry, Ledger
+from sfhush.workers.execution import Execution
+from sfhush.workers.pool import run_job
+
+# Before base64, which makes it 17.3 MB. That leaves 2.7 MB of 20 for the lists and all text.
+_MOST_BYTES = 13_000_000
+_FAVOURED_WORST, _FAVOUR = 3, 3  # these few, and the chosen, get that many times the others' share
+
+
+def page_contents(survey: Survey, ledger: Ledger, gallery: Gallery, execution: Execution) -> Json:
+    numbers = sorted(gallery.shapes)
+    lists = {
+        "Worst": ledger.worst.entries,
+        "Chosen": gallery.chosen,
+        "Slices": [],
+        "Even sample": ledger.even_sample,
+        "Most leakage": ledger.leakiest.entries,
+        "Most removed": ledger.most_removed.entries,
+        "Least removed": ledger.least_removed.entries,
+    }
+    rows = {
+        name: [_row(survey, ledger, entry, numbers) for entry in entries]
+        for name, entries in lists.items()
+    }
+    rows["Slices"] = [
+        {"name": printable(view.name), "picture": index}
+        for index, view in enumerate(gallery.slices, len(numbers))
+    ]
+    orders = _orders(ledger, gallery, numbers)
+    encoded = [picture for _, picture in run_job(pictures.encode_picture, orders, execution, False)]
+    for row in (row for listed in rows.values() for row in listed if row["picture"] is not None):
+        encoded[row["picture"]].update(name=row["name"], scores=row.get("scores"))
+    threshold, _ = ledger.outliers()
+    spectra = ledger.spectra
+    return {
+        "key": printable(survey.key),
+        "unit": survey.unit_of(ledger).capitalize(),
+        "mu": pictures.MU,
+        "decibels": pictures.DECIBELS,
+        "outlier": threshold or 2,  # no loss exceeds 1
+        "curves": _curves(ledger.curves),
+        "lists": [
+            {"name": name, "entries": listed}
+            for name, listed in rows.items()
+            if listed or lists[name] is ledger.worst.entries
+        ],
+        "pictures": encoded,
+        "spectra": isinstance(spectra, np.ndarray)
+        and pictures.encode_spectra(spectra, survey.time),
+    }
+
+
+def _row(survey: Survey, ledger: Ledger, entry: Entry, pictured: list[int]) -> Json:
+    place = entry.place
+    option = f"gather={place.gather}"
+    if place.span:
+        option += f" first={place.span[0]} traces={place.span[1] - place.span[0] + 1}"
+    return {
+        "name": survey.name_of(place, ledger),
+        "number": entry.number,
+        "option": option,
+        "scores": entry.scores._asdict(),
+        "picture": pictured.index(entry.number) if entry.number in pictured else None,
+    }
+
+
+def _curves(curves: Curves) -> Json:
+    highs, lows, places = curves.tables()
+
+    def columns(names: tuple[str, ...], table: Array, dtype: str) -> Json:
+        return {name: packed(column, dtype) for name, column in zip(names, table.T, strict=True)}
+
+    return {
+        "count": curves.count,
+        "merged": curves.merged,
+        "highs": columns(Scores._fields, highs, "<f4"),
+        "lows": curves.merged > 1 and columns(Scores._fields, lows, "<f4"),
+        "places": columns(("gather", "value", "trace"), places, "<f8"),
+    }
+
+
+def _orders(ledger: Ledger, gallery: Gallery, numbers: list[int]) -> Iterator[Order]:
+    """The gathers by number, then the slices. Each is loaded only when its turn comes."""
+    favoured = {entry.number for entry in ledger.worst.entries[:_FAVOURED_WORST] + gallery.chosen}
+    shapes = [gallery.shapes[n] for n in numbers] + [view.noisy.shape for view in gallery.slices]
+    weights = [_FAVOUR if n in favoured else 1 for n in numbers] + [_FAVOUR] * len(gallery.slices)
+    room = _MOST_BYTES - sum(table.nbytes for table in ledger.curves.tables())
+    room -= pictures.OTHER_BYTES * len(shapes)
+    thinnings = thin_to_fit(room // pictures.BYTES_PER_SAMPLE, shapes, weights)
+    return map(Order, itertools.chain(map(gallery.load, numbers), gallery.slices), thinnings)

@@ -1,0 +1,78 @@
+"""The work on one gather, which any core may do: finding its data, and scoring them."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask
+from sfhush.errors import HushError
+from sfhush.method import Method
+from sfhush.pipeline.notice import Decision
+from sfhush.pipeline.staging import Piece, Staged
+from sfhush.quality.assessment import Assessment, assess
+
+
+@dataclass(frozen=True, kw_only=True)
+class Looking(Method):
+    """Stands in for a denoiser, so that the pipeline stages panels for it."""
+
+    needs_gaps_filled: ClassVar[bool] = False
+
+    @property
+    def smallest(self) -> tuple[int, int]:
+        return 1, 1
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A panel of the input, the same of the output, and its traces' numbers in the files."""
+
+    piece: Piece
+    denoised: Array
+    numbers: Array
+
+
+@dataclass(frozen=True)
+class Compared:
+    """In true amplitudes, and zero where there are no data.
+
+    `altered` counts the traces in which the output changed a mute, a null or a constant.
+    """
+
+    noisy: Array
+    removed: Array
+    assessment: Assessment | None
+    altered: int
+    decisions: set[Decision]
+
+
+def compare(method: Looking, pairs: list[Pair]) -> Compared:
+    panels, altered, decisions = [], 0, set()
+    for pair in pairs:
+        staged, samples = Staged(pair.piece, method), pair.piece.samples
+        with np.errstate(invalid="ignore", over="ignore"):  # nulls may be Inf
+            noisy, removed, live = staged.true_amplitudes(samples - pair.denoised)
+        _require_finite(removed, pair.numbers)
+        panels.append((noisy, removed, live))
+        altered += 0 if live.all() else count_altered(samples, pair.denoised, ~live)
+        decisions |= staged.findings.decisions
+    if not panels:
+        return Compared(np.empty((0, 0)), np.empty((0, 0)), None, 0, set())
+    noisy, removed, live = map(np.concatenate, zip(*panels, strict=True))
+    return Compared(noisy, removed, assess(noisy, removed, live), altered, decisions)
+
+
+def count_altered(samples: Array, denoised: Array, where: Mask | bool = True) -> int:
+    """The traces that differ there, by more than a change of sample format explains."""
+    is_kept = np.isclose(denoised, samples, rtol=1e-5, atol=0, equal_nan=True)
+    return int(np.count_nonzero((~is_kept & where).any(1)))
+
+
+def _require_finite(removed: Array, numbers: Array) -> None:
+    if not np.isfinite(removed).all():
+        row, sample = np.argwhere(~np.isfinite(removed))[0]
+        raise HushError(
+            f"denoised= has NaN or Inf at trace {numbers[row] + 1}, sample {sample + 1} "
+            "(counting from 1), where the input has data"
+        )

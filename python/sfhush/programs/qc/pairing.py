@@ -1,0 +1,122 @@
+"""The input and the output side by side, cut and arranged as the denoisers do it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+from sfhush.formats.base import Source
+from sfhush.method import Method
+from sfhush.pipeline import lines
+from sfhush.pipeline.arrangement import GAP
+from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.sections import Part, Sections
+from sfhush.pipeline.staging import Piece
+from sfhush.programs.qc.comparing import Pair, count_altered
+from sfhush.programs.qc.naming import GatherNames
+from sfhush.quality.ledger import Place
+
+
+@dataclass(frozen=True)
+class PairedTile:
+    """A gather or a tile of one. Its panels, one for each sensor or cable, stand side by side.
+
+    `numbers` holds each trace's number in the file, from zero, or `GAP`; `headers` omits the gaps.
+    """
+
+    place: Place
+    piece: list[Pair]
+    numbers: Array
+    headers: Array
+
+
+class Pairing:
+    """Iterate once. Each trace of data is in one tile, since overlaps would count it twice.
+
+    `altered` counts the dead and auxiliary traces that the output does not hold as they were.
+    """
+
+    def __init__(
+        self, source: Source, other: Source, geometry: Geometry, method: Method, width: int | None
+    ) -> None:
+        if source.time.n != other.time.n:
+            raise HushError(
+                f"{source.name} has {source.time.n} samples a trace and {other.name} has "
+                f"{other.time.n}"
+            )
+        self.source, self._other = source, other
+        self._width = width or lines.tile_width(source.time.n)
+        self.sections = Sections(source, geometry, method, self._width)
+        self.names = GatherNames(self.sections.gathers, geometry.key)
+        self.altered = 0
+        self._gather, self._gather_start = -1, 0
+
+    def __iter__(self) -> Iterator[PairedTile]:
+        parts: list[Part] = []
+        for part in self.sections.cut():
+            parts.append(part)
+            if part.is_last:
+                yield from self._paired(parts)
+                parts = []
+        if len(self._other.read_unchecked(1).samples):
+            raise self._mismatch()
+
+    def _paired(self, parts: list[Part]) -> Iterator[PairedTile]:
+        tile, start = parts[0].tile, self._other.position
+        rows = tile.rows[: len(tile.rows) - tile.shared]
+        denoised = self._read(len(rows))
+        if rows.gather[0] != self._gather:
+            self._gather, self._gather_start = int(rows.gather[0]), start
+        roles = self.sections.gathers.roles
+        if roles and (others := ~roles.is_data(rows.headers)).any():
+            self.altered += count_altered(rows.samples[others], denoised[others])
+        pairs = [_own_pair(part, denoised, start) for part in parts]
+        groups = _within([pair for pair in pairs if len(pair.numbers)], 2 * self._width)
+        for group in groups:
+            numbers = np.concatenate([pair.numbers for pair in group] or [np.empty(0, int)])
+            present = numbers[numbers != GAP]
+            ends = (present.min(), present.max()) if groups[1:] else (start, start + len(rows) - 1)
+            first, last = (int(end) - self._gather_start + 1 for end in ends)
+            span = (first, last) if groups[1:] or first > 1 or tile.shared else None
+            headers = rows.headers[present - start]
+            value = self.names.value_of(self._gather, headers if group else rows.headers)
+            place = Place(self._gather + 1, value, int(ends[0]) + 1, span)
+            yield PairedTile(place, group, numbers, headers)
+
+    def _read(self, count: int) -> Array:
+        samples = self._other.read_unchecked(count).samples
+        if len(samples) < count:
+            raise self._mismatch()
+        if samples.dtype.kind == "c":
+            raise HushError(f"{self._other.name} holds complex samples")
+        return samples
+
+    def _mismatch(self) -> HushError:
+        names = f"{self.source.name} and {self._other.name}"
+        return HushError(f"{names} differ in their number of traces")
+
+
+def _own_pair(part: Part, denoised: Array, start: int) -> Pair:
+    """Without the traces that another part holds too, or gaps at its ends."""
+    own = np.flatnonzero(part.own)
+    present = np.flatnonzero(part.rows[own] != GAP)
+    own = own[present[0] : present[-1] + 1] if len(present) else own[:0]
+    rows, weights = part.rows[own], part.piece.weights
+    is_gap = rows == GAP
+    result = denoised[rows]
+    result[is_gap] = 0
+    weights = weights and replace(weights, values=weights.values[own])
+    piece = Piece(part.piece.samples[own], weights=weights)
+    return Pair(piece, result, np.where(is_gap, GAP, start + rows))
+
+
+def _within(pairs: list[Pair], most_traces: int) -> list[list[Pair]]:
+    """In as few groups as hold them. A gather that was sorted may be many tiles wide."""
+    groups: list[list[Pair]] = [[]]
+    for pair in pairs:
+        if groups[-1] and sum(len(held.numbers) for held in [*groups[-1], pair]) > most_traces:
+            groups.append([])
+        groups[-1].append(pair)
+    return groups

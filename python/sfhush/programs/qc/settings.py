@@ -1,0 +1,70 @@
+"""The parameters of sfhushqc."""
+
+from dataclasses import dataclass
+
+from sfhush.cli.common import Gathering, Picking
+from sfhush.errors import HushError
+from sfhush.programs.figures import Picture
+from sfhush.settings import Settings, param
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Settings):
+    denoised: str | None = param(None, "the denoiser's output", file="in")
+    balance: bool | None = param(
+        None,
+        "scale every trace by the input's RMS, for raw shots; by default only html does, and only "
+        "if the traces differ widely",
+    )
+    time: float | None = param(
+        None, "html: where a cube's time slice lies, in its axis's unit; the middle by default"
+    )
+    tile: int | None = param(
+        None, "html: traces in a tile of a long line; by default set by the trace length", low=32
+    )
+    threads: int | None = param(None, "html: cores to use; all by default", low=1, high=4096)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Masking(Settings):
+    null: float | None = param(
+        None, "html: a value that marks missing data; may be nan", is_finite=False
+    )
+    constants: bool = param(True, "html: take constant traces and runs for padding, not data")
+    keepbias: bool = param(True, "html: find a constant bias, and leave it out of the scores")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page(Picture):
+    format: str = param(
+        "png",
+        "png or pdf of one gather, or html of the whole survey",
+        choices=("png", "pdf", "html"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choosing(Gathering):
+    gather: tuple[int, ...] | None = param(
+        None, "which gather or line to show, counting from 1; html takes a list", low=1
+    )
+    value: tuple[float, ...] | None = param(
+        None,
+        "show the gather whose key= has this value; html takes a list, guesses key=, and for RSF "
+        "takes places on axis 3",
+    )
+    first: int = param(1, "first trace to show of that gather", low=1)
+    traces: int = param(4000, "most traces to show of it", low=1)
+
+    def as_picking(self, form: str) -> Picking:
+        if max(len(self.gather or ()), len(self.value or ())) > 1:
+            raise HushError(f"format={form} shows one gather; a list needs format=html")
+        if self.value and not self.value[0].is_integer():
+            raise HushError(f"value={self.value[0]} is not a whole number")
+        return Picking(
+            key=self.key,
+            gather=self.gather[0] if self.gather else None,
+            value=int(self.value[0]) if self.value else None,
+            first=self.first,
+            traces=self.traces,
+        )

@@ -1,0 +1,98 @@
+"""The scores of one gather or tile, fast enough to take on every one of a survey."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sfhush.arrays import Array, Mask, rms
+from sfhush.dsp.pooling import means_of, sums_of
+from sfhush.dsp.similarity import shaped_ratio, triangle_response
+from sfhush.quality.lost_signal import lost_signal
+from sfhush.quality.scores import LEAKAGE_RADII
+
+CELL = (2, 5)  # traces, samples: a fifth and a quarter of the radii of leakage
+_TOLERANCE = 1e-5  # of the residual's energy; small gathers reach it in a few iterations
+_MOST_FREQUENCIES = 384
+_NEGLIGIBLE = 1e-9  # of the RMS; smaller samples breed subnormal numbers, which are slow
+_LARGEST_RATIO = 1e3  # of the removed amplitude to the input's; more only overflows
+
+
+class Scores(NamedTuple):
+    """Each is from 0 to 1, but `removed` exceeds 1 if the output is unrelated to the input."""
+
+    lost: float
+    leakage: float
+    removed: float
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`level` is the input's RMS over its `samples` live samples.
+
+    `similarity` has a value for each `CELL`. `spectra` holds the mean power of the input, the
+    output and what was removed, with the input at unit RMS, in bands of `band_width` frequencies.
+    """
+
+    scores: Scores
+    level: float
+    samples: int
+    similarity: Array
+    spectra: Array
+
+
+def band_width(samples: int) -> int:
+    return -(-(samples // 2 + 1) // _MOST_FREQUENCIES)
+
+
+def assess(noisy: Array, removed: Array, live: Mask) -> Assessment | None:
+    """Both sections are zero where they are not live. None if the input holds no data."""
+    level, removed_level, count = rms(noisy), rms(removed), int(np.count_nonzero(live))
+    if not (level and noisy.dtype.type(level)):
+        return None
+    scale = max(level, removed_level / _LARGEST_RATIO)
+    noisy, removed = _scaled(noisy, scale), _scaled(removed, scale)
+    similarity = coarse_similarity(noisy - removed, removed)
+    live_in_cell = sums_of(live.astype(np.float32), CELL)
+    scores = Scores(
+        lost_signal(noisy, removed) if removed_level else 0.0,
+        float(np.sum(similarity * live_in_cell)) / count,
+        (removed_level / scale) ** 2,
+    )
+    live_level = level * (live.size / count) ** 0.5
+    return Assessment(
+        scores, live_level, count, similarity * (live_in_cell > 0), _spectra(noisy, removed)
+    )
+
+
+def _scaled(data: Array, scale: float) -> Array:
+    scaled = (data / data.dtype.type(scale)).astype(np.float32, copy=False)
+    return np.asarray(scaled * (abs(scaled) > _NEGLIGIBLE))
+
+
+def coarse_similarity(one: Array, other: Array) -> Array:
+    """The magnitude of their local similarity, a tenth as costly as on every sample.
+
+    The two ratios are smooth, so their equations can be averaged over cells and solved there.
+    """
+    levels = rms(one), rms(other)
+    if not all(levels):
+        return np.zeros_like(means_of(one, CELL))
+    one, other = one / np.float32(levels[0]), other / np.float32(levels[1])
+    product = means_of(one * other, CELL)
+    responses = [
+        triangle_response(length, radius)[:cells]
+        for length, radius, cells in zip(one.shape, LEAKAGE_RADII, product.shape, strict=True)
+    ]
+    shaper = np.multiply.outer(*responses)
+    forward, backward = (
+        shaped_ratio(product, means_of(np.square(data), CELL), shaper, tolerance=_TOLERANCE)
+        for data in (one, other)
+    )
+    return np.asarray(np.sqrt(abs(forward * backward)))
+
+
+def _spectra(noisy: Array, removed: Array) -> Array:
+    before, taken = np.fft.rfft(noisy), np.fft.rfft(removed)
+    power = np.array([np.square(abs(s)).mean(0) for s in (before, before - taken, taken)])
+    return means_of(power / noisy.shape[1], (1, band_width(noisy.shape[1])))

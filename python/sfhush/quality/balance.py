@@ -1,0 +1,23 @@
+"""Trace balancing, for pictures of raw shots."""
+
+import numpy as np
+
+from sfhush.arrays import Array, rms
+from sfhush.dsp.masks import live_samples
+
+_WIDEST_SPREAD = 4  # of trace levels that a grey scale still shows at once
+
+
+def balancing_gains(data: Array) -> Array:
+    """A gain for each trace that gives its live samples unit RMS; zero for a dead trace."""
+    scale = rms(data) or 1.0
+    energy = np.square(data.astype(float) / scale).sum(-1)
+    levels = scale * np.sqrt(energy / np.maximum(live_samples(data).sum(-1), 1))
+    return np.divide(1, levels, out=np.zeros_like(levels), where=levels > 0)
+
+
+def needs_balancing(data: Array) -> bool:
+    """Whether one clip would leave its quiet traces blank, or its loud ones saturated."""
+    gains = balancing_gains(data)
+    low, high = np.percentile(gains[gains > 0], [5, 95]) if gains.any() else (1, 1)
+    return bool(high > _WIDEST_SPREAD * low)
