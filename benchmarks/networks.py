@@ -26,8 +26,8 @@ def dip_step(bench: Bench) -> Iterator[Row]:
             seconds(lambda: trainer.descend(((forward() - target) ** 2).mean()), 1) for _ in trainer
         )
 
-    backend, plain = Backend.choose("cpu"), Generator(folded=False)
-    tuned, placed = backend.build(Generator, 0), backend.tensor(code.numpy())
+    backend, plain = Backend.choose("cpu"), Generator()
+    tuned, placed = backend.build(lambda: Generator(fused=True), 0), backend.tensor(code.numpy())
     yield timed(
         "A step of `sfhushdip`, 384 by 512",
         step(tuned, lambda: backend.run(tuned, placed)),

@@ -30,8 +30,8 @@ CLEAN = events(64, 64, dips=(0.1, -0.2, 0.0))
 def test_the_tuned_generator_is_the_plain_one():
     x = Backend().tensor(noisy(np.zeros((1, 4, 64, 96))))
     results = []
-    for folded in (False, True):
-        network = Backend().build(lambda folded=folded: Generator(folded), 0).double()
+    for fused in (False, True):
+        network = Backend().build(lambda fused=fused: Generator(fused), 0).double()
         output = network(x.double())
         results.append(
             [output, *torch.autograd.grad(output.sin().sum(), list(network.parameters()))]

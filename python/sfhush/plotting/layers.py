@@ -90,7 +90,7 @@ def paper_network(name: str) -> list[Layer]:
     from sfhush.neural.tae.method import Tae
 
     if name == "dip":
-        return layers_of(Generator(folded=False), INPUT_CHANNELS, 512, INPUT_CHANNELS)
+        return layers_of(Generator(), INPUT_CHANNELS, 512, INPUT_CHANNELS)
     if name in ("tae", "sim"):
         method = Tae() if name == "tae" else Sim()
         return layers_of(method.network(SavedModel("", method.shape(), {})), 2, method.patch, 1)

@@ -1,9 +1,15 @@
-"""Adam and Muon. They stand in for torch.optim, whose first use costs seconds of imports."""
+"""Adam and Muon. Making one of torch.optim's classes imports its compiler, which takes a second."""
 
 from collections.abc import Iterable
 
 import torch
 from torch import Tensor
+from torch.optim.adam import adam
+
+# Jordan et al.'s momentum, and the odd polynomial of their Newton-Schulz step.
+_MOMENTUM = 0.95
+_LINEAR, _CUBIC, _QUINTIC = 3.4445, -4.775, 2.0315
+_NEWTON_SCHULZ_STEPS = 4
 
 
 class Optimizer:
@@ -19,20 +25,31 @@ class Optimizer:
 
 
 class Adam(Optimizer):
+    """Torch's own, with its defaults, called as a function."""
+
     def __init__(self, weights: Iterable[Tensor], rate: float, beta: float = 0.9) -> None:
         super().__init__(weights, rate, moments=2)
         self.beta = beta
 
     def step(self, gradients: list[Tensor], number: int, rate: float) -> None:
         means, squares = self.state[: len(gradients)], self.state[len(gradients) :]
-        torch._foreach_lerp_(means, gradients, 1 - self.beta)
-        torch._foreach_mul_(squares, 0.999)
-        torch._foreach_addcmul_(squares, gradients, gradients, 0.001)
-        correction = (1 - 0.999**number) ** 0.5
-        spreads = torch._foreach_sqrt(squares)
-        torch._foreach_add_(spreads, 1e-8 * correction)
-        size = rate * correction / (1 - self.beta**number)
-        torch._foreach_addcdiv_(self.weights, means, spreads, -size)
+        steps_done = list(torch.full((len(gradients),), number - 1.0).unbind())
+        adam(
+            self.weights,
+            gradients,
+            means,
+            squares,
+            [],
+            steps_done,
+            foreach=not self.weights[0].is_mps,
+            lr=rate,
+            beta1=self.beta,
+            beta2=0.999,
+            eps=1e-8,
+            weight_decay=0,
+            amsgrad=False,
+            maximize=False,
+        )
 
 
 class Muon(Optimizer):
@@ -47,8 +64,8 @@ class Muon(Optimizer):
 
     def step(self, gradients: list[Tensor], number: int, rate: float) -> None:
         for kernel, gradient, momentum in zip(self.weights, gradients, self.state, strict=True):
-            momentum.lerp_(gradient, 0.05)
-            direction = gradient.lerp(momentum, 0.95).permute(0, 2, 3, 1)
+            momentum.lerp_(gradient, 1 - _MOMENTUM)
+            direction = gradient.lerp(momentum, _MOMENTUM).permute(0, 2, 3, 1)
             update = _orthogonalise(direction.flatten(1).to(self.precision))
             kernel.mul_(1 - rate * self.decay)
             kernel.sub_(update.view(direction.shape).permute(0, 3, 1, 2), alpha=rate)
@@ -59,8 +76,8 @@ def _orthogonalise(matrix: Tensor) -> Tensor:
     if len(matrix) > matrix.shape[1]:
         return _orthogonalise(matrix.T).T.contiguous()
     matrix = matrix / (matrix.norm() + 1e-12)
-    for _ in range(4):
+    for _ in range(_NEWTON_SCHULZ_STEPS):
         gram = matrix @ matrix.T
-        polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
-        matrix = torch.addmm(matrix, polynomial, matrix, beta=3.4445)
+        polynomial = torch.addmm(gram, gram, gram, beta=_CUBIC, alpha=_QUINTIC)
+        matrix = torch.addmm(matrix, polynomial, matrix, beta=_LINEAR)
     return matrix
