@@ -15,6 +15,7 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import FilePath, PendingFile
 from sfhush.neural.runtime.weights import SavedModel
+from sfhush.neural.training.convolutions import without_busy_waits
 from sfhush.neural.training.optimizers import Optimizer
 from sfhush.report import counting, log
 
@@ -83,7 +84,7 @@ class Trainer:
     def __iter__(self) -> Iterator[tuple[int, Generator]]:
         saved = time.monotonic()
         self.network.train()
-        with counting("steps", self.steps - len(self._losses)) as advance:
+        with counting("steps", self.steps - len(self._losses)) as advance, without_busy_waits():
             for step in range(len(self._losses), self.steps):
                 self._losses.append([])
                 yield step, np.random.default_rng([self.seed, step])
@@ -104,8 +105,9 @@ class Trainer:
         gradients = list(torch.autograd.grad(loss, weights))
         with torch.no_grad():
             if clip:
-                norm = float(torch.stack(torch._foreach_norm(gradients)).norm())
-                torch._foreach_mul_(gradients, clip / max(norm, clip))
+                norm = float(torch.stack([gradient.norm() for gradient in gradients]).norm())
+                if norm > clip:
+                    gradients = [gradient * (clip / norm) for gradient in gradients]
             for optimizer in chosen:
                 rate = optimizer.rate * self.schedule((number - 1) / self.steps)
                 optimizer.step(gradients[: len(optimizer.weights)], number, rate)
