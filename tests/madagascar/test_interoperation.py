@@ -186,6 +186,18 @@ assert sfhush.snr(m8r.File("clean.rsf"), sfhush.denoise(noisy, adapt=0)) > 100
     assert state() == before
 
 
+@pytest.mark.parametrize("way", ["import", "link"])
+def test_flows_pass_the_visible_gpus_on(root, way):
+    if way == "link":
+        works("sfhushlink undo=n", **root[1])
+    register = "import sfhush.madagascar.register\n" * (way == "import")
+    Path("SConstruct").write_text(
+        f"{register}from rsf.proj import *\nFlow('seen.txt', None, 'env', rsfflow=0)\nEnd()\n"
+    )
+    works("scons seen.txt", CUDA_VISIBLE_DEVICES="1,3", **root[1])
+    assert "CUDA_VISIBLE_DEVICES=1,3" in Path("seen.txt").read_text().splitlines()
+
+
 def test_link_without_write_access(root, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode, **_: mode != os.W_OK)
     assert run(f"sfhushlink root={root[0]}").failed("sfhush.madagascar.register")

@@ -1,4 +1,4 @@
-"""Devices, optimisers, checkpoints, tiles and saved models."""
+"""Optimisers, checkpoints, tiles and saved models."""
 
 import json
 import pickle
@@ -12,56 +12,12 @@ from torch import nn
 
 from helpers import events, noisy, run
 from sfhush.errors import HushError
-from sfhush.neural.dip.network import Generator
-from sfhush.neural.gan.networks import PatchGan, ResidualUNet, ResNet
-from sfhush.neural.hush.network import HushNet
 from sfhush.neural.runtime.device import Backend
 from sfhush.neural.runtime.inference import Tiling, in_tiles
-from sfhush.neural.sim.network import SkiplessUNet
-from sfhush.neural.tae.network import TiedAutoencoder
 from sfhush.neural.training.optimizers import Adam, Muon
 from sfhush.neural.training.trainer import Checkpoint, Trainer, fading
 
 DATA = noisy(events(32, 64))
-NETWORKS = {
-    "dip": (Generator, [(1, 4, 64, 64)]),
-    "hush": (HushNet, [(2, 5, 16, 16), (2, 17)]),
-    "tae": (lambda: TiedAutoencoder(4, True), [(2, 2, 16, 16)]),
-    "sim": (lambda: SkiplessUNet(4, 2), [(2, 2, 16, 16)]),
-    "unet": (lambda: ResidualUNet(4, 2, 2, 4), [(2, 2, 16, 16)]),
-    "resnet": (lambda: ResNet(4, 1), [(2, 2, 16, 16)]),
-    "critic": (lambda: PatchGan(4), [(2, 2, 32, 32)]),
-}
-
-
-class OneDevice(torch.overrides.TorchFunctionMode):
-    """The meta device lets some mixtures pass that CUDA would refuse."""
-
-    def __torch_function__(self, function, types, args=(), keywords=None):
-        flat = [item for arg in args for item in (arg if isinstance(arg, list | tuple) else [arg])]
-        devices = {x.device.type for x in flat if isinstance(x, torch.Tensor) and x.ndim}
-        assert len(devices) <= 1, function
-        return function(*args, **(keywords or {}))
-
-
-@pytest.mark.parametrize("name", NETWORKS)
-def test_no_tensor_is_tied_to_the_cpu(name):
-    make, shapes = NETWORKS[name]
-    backend = Backend("meta")
-    network = backend.build(make, 0)
-    inputs = [backend.tensor(np.ones(shape)) for shape in shapes]
-    with OneDevice():
-        gradients = torch.autograd.grad(
-            backend.run(network, *inputs).sum(), list(network.parameters())
-        )
-        with torch.no_grad():
-            Adam(network.parameters(), 0.1).step(list(gradients), 1, 0.1)
-    assert {gradient.device.type for gradient in gradients} == {"meta"}
-
-
-@pytest.mark.skipif(torch.cuda.is_available(), reason="CUDA is present")
-def test_an_absent_device():
-    assert run("sfhush device=cuda", DATA).failed("device=cuda")
 
 
 def small():

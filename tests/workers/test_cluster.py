@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from helpers import BIN, environment, events, from_rsf, noisy, run, saved
+from sfhush.neural.runtime.device import Backend
 
 distributed = pytest.importorskip("distributed")
 GATHERS = noisy(np.tile(events(64, 256), (60, 1, 1)))
@@ -26,6 +27,7 @@ def wait_for(condition):
 def cluster(tmp_path):
     def start(*words):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "env": environment()}
+        quiet["cwd"] = tmp_path  # the client's files are not theirs
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         processes.append(
             subprocess.Popen([BIN / "dask", *words, *local, "--scheduler-file", note], **quiet)
@@ -62,13 +64,30 @@ def start_run(address):
     return process, start
 
 
-def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cluster):
+def check_that_networks_run_on_the_workers(address, monkeypatch):
+    training, remote = "sfhushtae epochs=1 patches=4 batch=2 filters=4", f"scheduler={address}"
+    local = run(f"{training} verb=y", GATHERS[0])
+    with monkeypatch.context() as login_node:
+        login_node.setattr(Backend, "choose", lambda *_: pytest.fail("the client chose a device"))
+        done = run(f"{training} verb=y save=model {remote}", GATHERS[0])
+        np.testing.assert_array_equal(done.data, local.data)
+        assert "keeping epoch 1" in done.err
+        assert done.err == local.err
+        again = run(f"sfhushtae model=model {remote}", GATHERS[0])
+        np.testing.assert_array_equal(again.data, local.data)
+        assert run(f"sfhushsim model=model {remote}", GATHERS[0]).failed(": model is a model for")
+        assert run(f"sfhushtae model=gone {remote}", GATHERS[0]).failed("model=gone")
+        assert run(f"sfhushdip device=cuda:99 {remote}", GATHERS[0]).failed("not available")
+
+
+def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cluster, monkeypatch):
     address, processes = cluster
     for command in ("sfhush adapt=2 passes=1", "sfhushfx dim=3 tile=32"):
         local = run(command, GATHERS[:3]).data
         np.testing.assert_array_equal(
             run(f"{command} scheduler={address}", GATHERS[:3]).data, local
         )
+    check_that_networks_run_on_the_workers(address, monkeypatch)
     assert run(f"sfhushfx fmin=500 scheduler={address}", GATHERS[0]).failed("no frequency")
 
     process, start = start_run(address)

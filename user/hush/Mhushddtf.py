@@ -44,7 +44,7 @@ from sfhush.programs.main import main
 # par.float("sigma")  # [at least 0] standard deviation of white noise, in the data's units; measured by default
 # par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
-# par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.float("threshold", 2.7)  # [at least 0] threshold, in standard deviations of the noise
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length
 # par.string("tnmo")  # times of the vnmo= picks, in seconds

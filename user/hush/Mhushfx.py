@@ -49,7 +49,7 @@ from sfhush.programs.main import main
 # par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
 # par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
-# par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length
 # par.string("tnmo")  # times of the vnmo= picks, in seconds
 # par.string("velocity")  # NMO velocities: one trace for all gathers, or one for each

@@ -19,7 +19,7 @@ from sfhush.programs.main import main
 # par.float("cycle", 10)  # [at least 0] weight of the cycle loss
 # par.string("datapath")  # prefix of the names of RSF binaries
 # par.int("depth", 2)  # [at least 2 and at most 8] improved: convolutions in a block; the paper has 5
-# par.string("device", auto)  # [auto, cpu, cuda, mps] where the network runs
+# par.string("device", auto)  # where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.float("every", 20)  # [at least 0] seconds between checkpoints
@@ -42,7 +42,7 @@ from sfhush.programs.main import main
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("save")  # write the model here instead of to stdout
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of the weights and patches
-# par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.bool("verb", False)  # log what was chosen, and why, on stderr
 
 main("sfhushgantrain")

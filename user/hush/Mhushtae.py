@@ -19,7 +19,7 @@ from sfhush.programs.main import main
 # par.string("curve")  # write the loss at each step here, as RSF
 # par.string("datapath")  # prefix of the names of RSF binaries
 # par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
-# par.string("device", auto)  # [auto, cpu, cuda, mps] where the network runs
+# par.string("device", auto)  # where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.int("epochs", 25)  # [at least 1] most passes over the training set
@@ -55,7 +55,7 @@ from sfhush.programs.main import main
 # par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
 # par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all, as published
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
-# par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.bool("tied", True)  # share the encoder's weights with the decoder
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length
 # par.string("tnmo")  # times of the vnmo= picks, in seconds

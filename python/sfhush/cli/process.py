@@ -11,6 +11,8 @@ from collections.abc import Callable
 from types import FrameType
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from sfhush.workers.cores import configure_threads
+
 if TYPE_CHECKING:
     from sfhush.cli.program import Program
 
@@ -36,10 +38,7 @@ class _WindowsStdout(io.FileIO):
 
 def run_process(load: Callable[[], "Program"]) -> NoReturn:
     """`load` imports the program, once the process is set up for it."""
-    # Before numpy loads: our workers have a core each, and idle BLAS threads would only spin.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # Torch's threads spin for milliseconds at each barrier, which on a busy machine is ruinous.
-    os.environ.setdefault("GOMP_SPINCOUNT", "5000")
+    configure_threads()
     _keep_freed_memory()
     for number in (getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

@@ -13,6 +13,7 @@ from sfhush.neural.gan.method import GanTraining
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.run import Run
 from sfhush.report import log
+from sfhush.workers.cores import usable_cores
 from sfhush.workers.execution import Execution
 
 
@@ -38,6 +39,6 @@ def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **settings: Any)
         for name, data in (("noisy", noisy), ("clean", clean))
     )
     with PendingFile(plan.save) as file:
-        file.write(plan.train(noisy_panels or [], clean_panels)[0])
+        file.write(plan.train(noisy_panels or [], clean_panels, plan.threads or usable_cores())[0])
     if plan.checkpoint_path:
         plan.checkpoint_path.unlink(missing_ok=True)

@@ -6,6 +6,7 @@ from typing import Any
 from SCons.Script import Environment
 
 from sfhush.madagascar.commands import with_launchers
+from sfhush.workers.environment import allotment
 
 Files = str | list[str] | None
 
@@ -14,6 +15,7 @@ project = Environment(
     tools=[], ENV={name: os.environ[name] for name in _KEPT if name in os.environ}
 )
 project["ENV"]["DATAPATH"] = "./"
+project["ENV"].update(allotment())
 
 
 def _names(files: Files, suffix: str) -> list[str]:
@@ -27,7 +29,7 @@ def Flow(
     targets, sources = _names(target, suffix), _names(source, ".rsf")
     command = with_launchers(" ".join(flow.split()))
     command = "< $SOURCE " * bool(stdin and sources) + command
-    command += {1: " > $TARGET", 0: " > /dev/null", -1: ""}[stdout]
+    command += {1: " > $TARGET", 0: f" > {os.devnull}", -1: ""}[stdout]
     built = project.Command(targets, sources, command)
     project.Clean(built, [f"{name}@" for name in targets])
     project.Default(built)

@@ -1,11 +1,13 @@
 """The settings that the networks share. Like every `method` module here, it imports no torch."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from sfhush.arrays import Array
+from sfhush.errors import HushError
 from sfhush.method import Fitted, OffersLosses, OffersModel, Panel
 from sfhush.settings import Settings, param
 
@@ -16,15 +18,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Computing(Settings):
-    device: str = param("auto", "where the network runs", choices=("auto", "cpu", "cuda", "mps"))
+    device: str = param(
+        "auto", "where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1"
+    )
     bf16: bool = param(True, "compute in bfloat16 on processors that have it")
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch("auto|cpu|mps|cuda(:(0|[1-9][0-9]*))?", str(self.device)):
+            raise HushError(f"device={self.device} must be one of auto, cpu, mps, cuda, cuda:N")
+
     @contextlib.contextmanager
-    def backend(self, threads: int | None) -> Iterator["Backend"]:
+    def backend(self, threads: int) -> Iterator["Backend"]:
+        """For training. No other thread uses the GPU meanwhile."""
         from sfhush.neural.runtime.device import Backend, torch_threads
+        from sfhush.neural.runtime.driver import holding_gpu
 
         with torch_threads(threads):
-            yield Backend.choose(self.device, self.bf16)
+            backend = Backend.choose(self.device, self.bf16)
+            with (
+                contextlib.nullcontext() if backend.is_cpu else holding_gpu(),
+                backend.reproducibly(),
+            ):
+                yield backend
 
 
 @dataclass(frozen=True, kw_only=True)

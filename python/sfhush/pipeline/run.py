@@ -21,7 +21,7 @@ from sfhush.pipeline.sections import Sections
 from sfhush.pipeline.staging import Piece, Staged
 from sfhush.report import log
 from sfhush.workers.execution import Execution
-from sfhush.workers.pool import HasPiece, run_job
+from sfhush.workers.pool import HasPiece, fit_method, run_job
 
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -49,7 +49,7 @@ class Run:
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
         try:
             examples, tiles = self.examples() if self.method.learns else ([], self._tiles())
-            fitted = self.method.fit(examples, self.execution.core_count())
+            fitted = fit_method(self.method, examples, self.execution)
             del examples
             self.model = fitted.model
             self.curves = [] if fitted.curve is None else list(fitted.curve)

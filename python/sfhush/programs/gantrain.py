@@ -8,6 +8,7 @@ from sfhush.functions.training import training_panels
 from sfhush.neural.gan.method import GanTraining
 from sfhush.programs.denoiser import Losses, write_curves
 from sfhush.settings import Settings, param
+from sfhush.workers.cores import usable_cores
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,8 @@ def train(call: Call) -> None:
         return
     stream, curve = outputs.open(plan.save), outputs.reserve(call[Losses].curve)
     noisy = training_panels(source, call[Gathering].key)
-    model, losses = plan.train(noisy, training_panels(clean) if clean else None)
+    cores = plan.threads or usable_cores()
+    model, losses = plan.train(noisy, training_panels(clean) if clean else None, cores)
     stream.write(model)
     if curve:
         write_curves(call, curve, losses)

@@ -2,7 +2,6 @@
 
 import concurrent.futures
 import logging
-import operator
 import pickle
 import time
 import warnings
@@ -11,6 +10,7 @@ from typing import Any
 
 from sfhush.errors import HushError
 from sfhush.report import log
+from sfhush.workers.remote import Messages, with_messages
 
 _CONNECT_SECONDS = 4
 _MOST_IN_FLIGHT = 256
@@ -40,12 +40,18 @@ class Cluster:
             log.warning("the scheduler at %s has no workers yet; waiting for them", address)
 
     def submit(self, piece: object) -> Any:
-        return self._send(operator.call, self._job, piece)
+        return self._send(with_messages, self._job, piece, log.getEffectiveLevel())
 
     def room(self) -> int:
         return self._limit or min(2 * self._core_count() + 1, _MOST_IN_FLIGHT)
 
     def result(self, future: Any) -> Any:
+        outcome, messages = self._wait_for(future)
+        for level, message in messages:
+            log.log(level, "%s", message)
+        return outcome
+
+    def _wait_for(self, future: Any) -> tuple[Any, Messages]:
         try:
             while True:
                 try:

@@ -11,7 +11,9 @@ class Execution(Settings):
     tile: int | None = param(
         None, "traces along each side of a tile; by default set by the trace length", low=32
     )
-    threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
+    threads: int | None = param(
+        None, "cores to use; by default all that this job is allowed", low=1, high=4096
+    )
     workers: int | None = param(
         None, "tiles or gathers in work at once; by default one per core", low=1, high=4096
     )

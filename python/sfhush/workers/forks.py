@@ -16,13 +16,22 @@ from sfhush.errors import HushError
 _MESSAGE = struct.Struct("i")  # the descriptor of a tray; pipes pass so few bytes whole
 _THREADS = Path("/proc/self/task")
 _MOST_WORKERS = 512  # each costs a descriptor
+_NEEDED = (
+    (os, ("fork", "memfd_create", "WNOHANG")),
+    (select, ("poll",)),
+    (signal, ("SIGCHLD", "SIGKILL", "pthread_sigmask")),
+)
 
 
 def can_fork() -> bool:
-    if "torch" in sys.modules or not hasattr(os, "memfd_create") or not _THREADS.is_dir():
+    """Only on Linux. Elsewhere the workers are threads."""
+    has_calls = all(hasattr(module, name) for module, names in _NEEDED for name in names)
+    if not has_calls or not _THREADS.is_dir() or "torch" in sys.modules:
         return False
-    import resource
-
+    try:
+        import resource
+    except ImportError:
+        return False
     return (
         len(os.listdir(_THREADS)) == 1  # a fork would inherit the locks of any other thread
         and signal.getsignal(signal.SIGCHLD) == signal.SIG_DFL  # or we cannot wait for workers

@@ -1,13 +1,14 @@
-"""Running a job on pieces, in order and with a bounded number in flight."""
+"""Fitting a method, and running a job on pieces: in order and with a bounded number in flight."""
 
 import contextlib
 import itertools
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
+from sfhush.method import Fitted, Method, Panel
 from sfhush.workers.execution import Execution
 from sfhush.workers.forks import Forks, can_fork
 
@@ -21,6 +22,19 @@ class HasPiece(Protocol):
 
 T = TypeVar("T", bound=HasPiece)
 Outcome = TypeVar("Outcome")
+
+
+def fit_method(method: Method, examples: Sequence[Panel], execution: Execution) -> Fitted:
+    """With a scheduler even this is done by a worker, since the client may have no GPU."""
+    if execution.scheduler:
+        from sfhush.workers.cluster import Cluster
+        from sfhush.workers.remote import Fitting
+
+        fitting = Fitting.of(method, execution.threads)
+        with contextlib.closing(Cluster(execution.scheduler, fitting, 1)) as cluster:
+            return cluster.result(cluster.submit(examples))
+    with _single_threaded_blas():
+        return method.fit(examples, execution.core_count())
 
 
 def run_job(

@@ -63,7 +63,7 @@ def train_on_patches(
     )
     averaged = copy.deepcopy(network).eval()
     run, tiling = (
-        functools.partial(predict, backend, averaged),
+        functools.partial(predict, averaged, backend),
         Tiling(plan.patch, plan.patch // 2, plan.patch),
     )
     for step, rng in trainer:

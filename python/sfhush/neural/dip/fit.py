@@ -59,7 +59,7 @@ def iterates(
     noise = backend.tensor(_INPUT_RANGE * rng.standard_normal(4 * size, np.float32))
     shares = panel.live * panel.density
     target, weight = backend.tensor(panel.data), backend.tensor(shares / shares.sum())
-    network = backend.build(lambda: Generator(fused=backend.device == "cpu"), settings.seed)
+    network = backend.build(lambda: Generator(fused=backend.is_cpu), settings.seed)
     steps = settings.niter or settings.maxiter
     trainer = Trainer(network, [Adam(network.parameters(), settings.lr)], steps, settings.seed)
     mean = torch.zeros_like(target)

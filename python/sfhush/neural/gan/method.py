@@ -38,7 +38,7 @@ class Gan(Computing, Guarded):
         from sfhush.neural.runtime.inference import Runner, Tiling
         from sfhush.neural.runtime.weights import SavedModel
 
-        with self.backend(None):
+        with self.backend(cores):
             saved = SavedModel.read(self.model or "", "sfhushgan")
         runner = Runner(saved, trained_denoiser, self.device, self.bf16)
         return Fitted(functools.partial(denoise, runner, Tiling(512, 384, 32)))
@@ -52,7 +52,9 @@ class GanTraining(GanSettings):
     the noisy data's spectrum. Killed training resumes when the same command is run again.
     """
 
-    def train(self, noisy: Sequence[Panel], clean: Sequence[Panel] | None) -> tuple[bytes, Array]:
+    def train(
+        self, noisy: Sequence[Panel], clean: Sequence[Panel] | None, cores: int
+    ) -> tuple[bytes, Array]:
         from sfhush.neural.gan import cycle
         from sfhush.neural.gan.examples import generated_like
         from sfhush.neural.runtime.weights import SavedModel
@@ -72,6 +74,6 @@ class GanTraining(GanSettings):
         checkpoint = (
             Checkpoint(self.checkpoint_path, run, self.every) if self.checkpoint_path else None
         )
-        with self.backend(self.threads) as backend:
+        with self.backend(cores) as backend:
             saved, losses = cycle.train(self, noisy, clean, backend, start, checkpoint)
         return saved.to_bytes(), losses

@@ -36,7 +36,9 @@ class GanSettings(Computing):
         None, "file to resume from, removed at the end; by default the save= name plus .checkpoint"
     )
     every: float = param(20.0, "seconds between checkpoints", low=0)
-    threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
+    threads: int | None = param(
+        None, "cores to use; by default all that this job is allowed", low=1, high=4096
+    )
     seed: int = param(0, "seed of the weights and patches", low=0, high=2**32 - 1)
 
     def __post_init__(self) -> None:

@@ -1,7 +1,13 @@
-"""Where networks run, and the tuned CPU path: channels last, and bfloat16 where it is native."""
+"""A network on its device.
+
+The CPU gets channels last, and bfloat16 where it is native. Every other device gets float32 in
+torch's ordinary layout: on MPS, batch norm and convolution have given wrong results for any
+other (pytorch issues 175189, 180984 and 188371).
+"""
 
 import contextlib
 import functools
+import os
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,6 +20,9 @@ from torch import Tensor, nn
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
+from sfhush.neural.runtime import trial
+from sfhush.neural.runtime.driver import on_gpu_thread
+from sfhush.report import log
 
 M = TypeVar("M", bound=nn.Module)
 _SEEDING = threading.Lock()
@@ -34,21 +43,42 @@ class Backend:
 
     @classmethod
     def choose(cls, device: str = "auto", bfloat16: bool = True) -> "Backend":
-        present = {
-            "cuda": torch.cuda.is_available(),
-            "mps": torch.backends.mps.is_available(),
-            "cpu": True,
-        }
-        if device == "auto":
-            device = next(name for name, found in present.items() if found)
-        if not present.get(device):
-            raise HushError(f"device={device} is not available to torch {torch.__version__} here")
-        if device == "cuda":
-            torch.backends.cudnn.deterministic = True
-        return cls(device, bfloat16 and device == "cpu" and cpu_has_bfloat16())
+        """From device=. A GPU is used only after it has matched the CPU on this very machine."""
+        cpu = cls("cpu", bfloat16 and cpu_has_bfloat16())
+        gpus = [] if device == "cpu" else present_gpus()
+        if device == "cpu" or (device == "auto" and not gpus):
+            return cpu
+        matching = [gpu for gpu in gpus if device in ("auto", gpu, gpu.partition(":")[0])]
+        if not matching:
+            raise HushError(
+                f"device={device} is not available to torch {torch.__version__} here, "
+                f"which finds {', '.join(['cpu', *gpus])}"
+            )
+        fault = _fault_of(matching[0])
+        if fault is None:
+            return cls(matching[0])
+        failed = f"{matching[0]} failed a trial with torch {torch.__version__} ({fault})"
+        if device != "auto":
+            raise HushError(f"device={device} cannot be used: {failed}; give device=cpu")
+        log.warning("%s, so the CPU is used instead", failed)
+        return cpu
+
+    @property
+    def is_cpu(self) -> bool:
+        return self.device == "cpu"
+
+    @property
+    def torch_device(self) -> torch.device:
+        """Every network and tensor reaches the device through this."""
+        return torch.device(self.device)
 
     def place(self, network: M) -> M:
-        return network.to(self.device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+        if self.is_cpu:
+            return network.to("cpu", memory_format=torch.channels_last)  # type: ignore[call-overload]
+        for layer in network.modules():
+            if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d | nn.BatchNorm2d):
+                layer.register_forward_pre_hook(_in_ordinary_layout)
+        return network.to(self.torch_device)
 
     def build(self, make: Callable[[], M], seed: int) -> M:
         """A new network whose weights depend on the seed alone."""
@@ -57,8 +87,10 @@ class Backend:
             return self.place(make())
 
     def tensor(self, array: Array) -> Tensor:
-        tensor = torch.from_numpy(np.require(array, np.float32, ["C", "W"])).to(self.device)
-        return tensor.contiguous(memory_format=torch.channels_last) if array.ndim == 4 else tensor
+        tensor = torch.from_numpy(np.require(array, np.float32, ["C", "W"])).to(self.torch_device)
+        if self.is_cpu and array.ndim == 4:
+            return tensor.contiguous(memory_format=torch.channels_last)
+        return tensor
 
     def run(self, network: nn.Module, *inputs: Tensor) -> Tensor:
         """The network's output in float32, whatever precision it was computed in."""
@@ -66,6 +98,47 @@ class Backend:
             return network(*inputs).float()
         with torch.autocast("cpu", torch.bfloat16):
             return network(*inputs).float()
+
+    @contextlib.contextmanager
+    def reproducibly(self) -> Iterator[None]:
+        """CUDA's fastest kernels add in any order, so that no two runs would agree."""
+        if self.torch_device.type != "cuda" or torch.are_deterministic_algorithms_enabled():
+            yield
+            return
+        os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")  # as torch's manual asks
+        torch.use_deterministic_algorithms(True, warn_only=True)
+        try:
+            yield
+        finally:
+            torch.use_deterministic_algorithms(False)
+
+
+def present_gpus() -> list[str]:
+    """The one to prefer comes first."""
+    numbers = list(range(torch.cuda.device_count())) if torch.cuda.is_available() else []
+    if numbers and torch.cuda.is_initialized():  # a Python caller may have chosen one
+        numbers.sort(key=lambda number: number != torch.cuda.current_device())
+    return [f"cuda:{number}" for number in numbers] + ["mps"] * torch.backends.mps.is_available()
+
+
+@functools.cache
+def _fault_of(gpu: str) -> str | None:
+    data = np.random.default_rng(0).standard_normal(trial.SHAPE)
+
+    def results(backend: Backend) -> dict[str, torch.Tensor]:
+        with torch.inference_mode(False), backend.reproducibly():
+            network = backend.build(trial.TrialNetwork, 0)
+            return trial.output_and_gradients(network, backend.tensor(data))
+
+    try:
+        found = on_gpu_thread(functools.partial(results, Backend(gpu)))
+    except Exception as error:  # drivers and missing kernels fail in every way
+        return str(error).strip().partition("\n")[0] or type(error).__name__
+    return trial.difference(found, results(Backend()))
+
+
+def _in_ordinary_layout(layer: nn.Module, inputs: tuple[Tensor, ...]) -> tuple[Tensor, ...]:
+    return tuple(x.contiguous() for x in inputs)
 
 
 def to_array(tensor: Tensor) -> Array:

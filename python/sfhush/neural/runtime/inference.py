@@ -1,10 +1,9 @@
 """Applying a trained network to a section of any size, in overlapping tiles."""
 
-import functools
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import torch
@@ -13,9 +12,14 @@ from torch import nn
 from sfhush.arrays import Array, round_up
 from sfhush.dsp.windows import cross_fade
 from sfhush.neural.runtime.device import Backend, to_array, torch_threads
+from sfhush.neural.runtime.driver import on_gpu_thread
 from sfhush.neural.runtime.weights import SavedModel
 
-_SAMPLES_AT_ONCE = 2**16
+T = TypeVar("T")
+
+# Samples in a batch. The CPU's stays in its cache, and a GPU's is enough to keep it busy.
+# Tiles of different panels never share a batch: the result would depend on which came first.
+_CPU_BATCH, _GPU_BATCH = 2**16, 2**20
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,8 @@ def in_tiles(apply: Callable[[Array], Array], image: Array, tiling: Tiling) -> A
         return apply(image[None])[0, : shape[0], : shape[1]]
     taper = np.outer(*(_taper(size, tiling.size - tiling.stride) for size in sizes))
     total, weight = np.zeros((2, *image.shape[1:]), np.float32)
-    step = max(1, _SAMPLES_AT_ONCE // taper.size)
+    on_cpu = max(1, _CPU_BATCH // taper.size)
+    step = on_cpu * max(1, _GPU_BATCH // (on_cpu * taper.size))
     for first in range(0, len(tiles), step):
         batch = tiles[first : first + step]
         results = apply(np.stack([image[:, xs, ts] for xs, ts in batch]))
@@ -61,9 +66,16 @@ def _taper(size: int, overlap: int) -> Array:
     return np.asarray(ramp * ramp[::-1])
 
 
-def predict(backend: Backend, network: nn.Module, *inputs: Array) -> Array:
+def predict(network: nn.Module, backend: Backend, *inputs: Array) -> Array:
+    """The first input is (tiles, channels, x, t), and each other has a row for each tile."""
+    count = len(inputs[0])
+    step = max(1, _CPU_BATCH // inputs[0][0, 0].size) if backend.is_cpu else count
+    results = []
     with torch.no_grad():
-        return to_array(backend.run(network, *map(backend.tensor, inputs)))
+        for first in range(0, count, step):
+            batch = [backend.tensor(values[first : first + step]) for values in inputs]
+            results.append(to_array(backend.run(network, *batch)))
+    return results[0] if len(results) == 1 else np.concatenate(results)
 
 
 class Runner:
@@ -77,17 +89,28 @@ class Runner:
         bfloat16: bool,
     ) -> None:
         self.saved, self._build, self._choice = saved, build, (device, bfloat16)
-        Backend().build(lambda: build(saved), 0)  # a damaged model is refused here, not on a worker
-
-    @functools.cached_property
-    def _placed(self) -> tuple[Backend, nn.Module]:
-        backend = Backend.choose(*self._choice)
-        return backend, backend.build(lambda: self._build(self.saved), 0).eval()
+        self._backend: Backend | None = None
+        self._network: nn.Module | None = None
+        Backend().build(lambda: build(saved), 0)  # a damaged model is refused before any panel
 
     def __call__(self, *inputs: Array) -> Array:
-        # One thread a worker, so that the result does not depend on how many there are.
-        with torch_threads(1):
-            return predict(*self._placed, *inputs)
+        return self.call(predict, *inputs)
+
+    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+        """`function(network, backend, *arguments)`, with no gradients. Any thread may call this.
+
+        The function must bring its results back from the device, as `to_array` does.
+        """
+        backend = self._backend = self._backend or Backend.choose(*self._choice)
+
+        def work() -> T:
+            # Each worker has one core, so that the result does not depend on how many there are.
+            with torch_threads(1), torch.no_grad(), backend.reproducibly():
+                if self._network is None:
+                    self._network = backend.build(lambda: self._build(self.saved), 0).eval()
+                return function(self._network, backend, *arguments)
+
+        return work() if backend.is_cpu else on_gpu_thread(work)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_placed"}
+        return vars(self) | {"_backend": None, "_network": None}

@@ -29,10 +29,15 @@ class SavedModel:
     tensors: Mapping[str, Tensor]
     origin: str = _UNSAVED
 
+    def __post_init__(self) -> None:
+        # On the CPU they can be saved by any thread, and sent to a machine with no GPU.
+        on_cpu = {name: value.detach().cpu() for name, value in self.tensors.items()}
+        object.__setattr__(self, "tensors", on_cpu)
+
     def to_bytes(self) -> bytes:
         about = {"format": FORMAT_VERSION, "kind": self.kind, "settings": self.settings}
         tensors = {
-            name: value.detach().cpu().clone(memory_format=torch.contiguous_format)
+            name: value.clone(memory_format=torch.contiguous_format)
             for name, value in self.tensors.items()
         }
         return safetensors.torch.save(tensors, {_KEY: json.dumps(about, sort_keys=True)})

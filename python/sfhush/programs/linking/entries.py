@@ -9,6 +9,7 @@ from sfhush.cli.selfdoc import default_text, range_text, type_name
 from sfhush.errors import HushError
 from sfhush.programs import NAMES, load
 from sfhush.version import __version__
+from sfhush.workers.environment import GPU_VARIABLES
 
 _REGISTER = """
 for name, description, usage, comments, parameters in PROGRAMS:
@@ -18,6 +19,11 @@ for name, description, usage, comments, parameters in PROGRAMS:
     entry.synopsis(usage, comments)
     entry.version(VERSION)
     rsf.doc.progs[name] = entry
+
+# Flows drop variables that Madagascar does not know, and a network would take any GPU.
+if "SCons.Defaults" in sys.modules:
+    passed = sys.modules["SCons.Defaults"].ConstructionEnvironment.setdefault("ENV", {})
+    passed.update({name: os.environ[name] for name in GPU_VARIABLES if name in os.environ})
 """
 
 
@@ -42,7 +48,8 @@ def doc_module() -> str:
         )
         for program in map(load, NAMES)
     ]
-    head = "# Written by sfhushlink.\nimport rsf.doc\n\n"
+    head = "# Written by sfhushlink.\nimport os\nimport sys\n\nimport rsf.doc\n\n"
+    head += f"GPU_VARIABLES = {GPU_VARIABLES!r}\n"
     return f"{head}VERSION = {__version__!r}\nPROGRAMS = {programs!a}\n{_REGISTER}"
 
 
