@@ -15,7 +15,7 @@ CELL = (2, 5)  # traces, samples: a fifth and a quarter of the radii of leakage
 _TOLERANCE = 1e-5  # of the residual's energy; small gathers reach it in a few iterations
 _MOST_FREQUENCIES = 384
 _NEGLIGIBLE = 1e-9  # of the RMS; smaller samples breed subnormal numbers, which are slow
-_LARGEST_RATIO = 1e3  # of the removed amplitude to the input's; more only overflows
+_LARGEST = 1e6  # times the RMS; an output that has blown up must not overflow the sums
 
 
 class Scores(NamedTuple):
@@ -39,6 +39,7 @@ class Assessment:
     samples: int
     similarity: Array
     spectra: Array
+    shows_events: bool = True
 
 
 def band_width(samples: int) -> int:
@@ -47,26 +48,21 @@ def band_width(samples: int) -> int:
 
 def assess(noisy: Array, removed: Array, live: Mask) -> Assessment | None:
     """Both sections are zero where they are not live. None if the input holds no data."""
-    level, removed_level, count = rms(noisy), rms(removed), int(np.count_nonzero(live))
+    level, count = rms(noisy), int(np.count_nonzero(live))
     if not (level and noisy.dtype.type(level)):
         return None
-    scale = max(level, removed_level / _LARGEST_RATIO)
-    noisy, removed = _scaled(noisy, scale), _scaled(removed, scale)
-    similarity = coarse_similarity(noisy - removed, removed)
+    noisy, removed = _scaled(noisy, level), _scaled(removed, level)
+    lost, shows_events = lost_signal(noisy, removed)
     live_in_cell = sums_of(live.astype(np.float32), CELL)
-    scores = Scores(
-        lost_signal(noisy, removed) if removed_level else 0.0,
-        float(np.sum(similarity * live_in_cell)) / count,
-        (removed_level / scale) ** 2,
-    )
+    similarity = coarse_similarity(noisy - removed, removed) * (live_in_cell > 0)
+    scores = Scores(lost, float(np.sum(similarity * live_in_cell)) / count, rms(removed) ** 2)
     live_level = level * (live.size / count) ** 0.5
-    return Assessment(
-        scores, live_level, count, similarity * (live_in_cell > 0), _spectra(noisy, removed)
-    )
+    return Assessment(scores, live_level, count, similarity, _spectra(noisy, removed), shows_events)
 
 
-def _scaled(data: Array, scale: float) -> Array:
-    scaled = (data / data.dtype.type(scale)).astype(np.float32, copy=False)
+def _scaled(data: Array, level: float) -> Array:
+    with np.errstate(over="ignore"):
+        scaled = np.clip(data / data.dtype.type(level), -_LARGEST, _LARGEST).astype(np.float32)
     return np.asarray(scaled * (abs(scaled) > _NEGLIGIBLE))
 
 

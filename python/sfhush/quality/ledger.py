@@ -61,6 +61,7 @@ class Ranking:
 class Ledger:
     """`checked` counts the gathers or tiles with data, and `untouched` those that lost nothing.
 
+    In the `eventless` no loss can be measured, so the median leaves them out too.
     `altered` counts the traces in which the output changed what is not data.
     """
 
@@ -72,7 +73,7 @@ class Ledger:
         self.most_removed = Ranking(lambda scores: (scores.removed,))
         self.least_removed = Ranking(lambda scores: (-scores.removed,))
         self.even_sample: list[Entry] = []
-        self.checked = self.untouched = self.altered = self.gathers = 0
+        self.checked = self.untouched = self.eventless = self.altered = self.gathers = 0
         self.has_tiles = False
         self.spectra: Array | float = 0.0  # every gather counts alike, however loud
         self._stride = 1
@@ -99,10 +100,12 @@ class Ledger:
     def _add_to_totals(self, assessment: Assessment) -> None:
         scores = assessment.scores
         self.checked += 1
-        if scores.removed:
-            self._histogram[min(int(scores.lost**0.5 * _BINS), _BINS - 1)] += 1
-        else:
+        if not scores.removed:
             self.untouched += 1
+        elif not assessment.shows_events:
+            self.eventless += 1
+        else:
+            self._histogram[min(int(scores.lost**0.5 * _BINS), _BINS - 1)] += 1
         self._unit = self._unit or assessment.level  # squares of the levels themselves may overflow
         energy = assessment.samples * (assessment.level / self._unit) ** 2
         self._energy += energy

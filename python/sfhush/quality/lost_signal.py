@@ -20,10 +20,11 @@ _CHANCE_WEIGHT = 3e-4  # per coefficient: over ten times what the peaks of pure 
 _ROUNDING = 1e-12  # of the mean power: what float32 cannot tell from zero
 
 
-def lost_signal(noisy: Array, removed: Array) -> float:
-    """From 0 to 1, for sections of about unit RMS. Near 0 if the input shows no events.
+def lost_signal(noisy: Array, removed: Array) -> tuple[float, bool]:
+    """From 0 to 1, for an input of about unit RMS; and whether that shows any clear events.
 
-    A peak weighs as the logarithm of its height, so that strong events do not hide weak ones.
+    Without them the loss is near 0, whatever was removed. A peak weighs as the logarithm of its
+    height, so that strong events do not hide weak ones.
     """
     fourier = LocalFourier(noisy.shape, _WINDOW)
     spectra = fourier.forward(noisy)  # (window, wavenumber, window, frequency)
@@ -32,7 +33,8 @@ def lost_signal(noisy: Array, removed: Array) -> float:
     peaks = np.nonzero(power > threshold)
     weights = np.log(power[peaks] / threshold[peaks])
     shares = np.minimum(np.square(abs(fourier.forward(removed)[peaks])) / power[peaks], 1)
-    return float(np.sum(weights * shares) / (weights.sum() + _CHANCE_WEIGHT * power.size))
+    evidence, chance = float(weights.sum()), _CHANCE_WEIGHT * power.size
+    return float(np.sum(weights * shares)) / (evidence + chance), evidence > chance
 
 
 def _noise_floor(power: Array) -> Array:

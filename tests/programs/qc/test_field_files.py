@@ -80,4 +80,4 @@ def test_a_dead_gather_is_a_gap_in_the_curves():
 def test_nan_in_the_output_is_an_error():
     saved("out.sgy", to_segy(np.where(np.arange(192)[:, None] == 40, np.nan, CLEAN), **KEYS))
     done = run("sfhushqc denoised=out.sgy format=html", to_segy(NOISY, **KEYS))
-    assert done.failed("denoised= has NaN or Inf at trace 41")
+    assert done.failed("denoised= has NaN", "at trace 41")

@@ -1,5 +1,6 @@
 """What the report on a survey holds."""
 
+import gzip
 import tracemalloc
 
 import numpy as np
@@ -149,6 +150,16 @@ def test_the_verdict_tells_of_runs_that_went_wrong_throughout():
     assert "Much coherent energy" in report(FEW, FEW_CLEAN[::-1]).verdict
     partly = np.concatenate([FEW[:2], FEW_CLEAN[2:]])
     assert "2 gathers came back unchanged" in report(FEW, partly).verdict
+    narrow = report(FEW[:, :2], 0 * FEW[:, :2]).verdict
+    assert "no loss can be measured" in narrow and "stands out" not in narrow
+
+
+def test_an_output_that_has_blown_up_comes_first():
+    denoised = FEW_CLEAN.copy()
+    denoised[4] *= 1e30
+    made = report(gzip.compress(to_rsf(FEW)), denoised)
+    assert made.names("Worst")[0] == "Gather 5"
+    assert "In Gather 5 the output differs by more than the input holds" in made.verdict
 
 
 def test_the_same_page_on_any_number_of_cores():

@@ -73,6 +73,6 @@ def _require_finite(removed: Array, numbers: Array) -> None:
     if not np.isfinite(removed).all():
         row, sample = np.argwhere(~np.isfinite(removed))[0]
         raise HushError(
-            f"denoised= has NaN or Inf at trace {numbers[row] + 1}, sample {sample + 1} "
-            "(counting from 1), where the input has data"
+            f"denoised= has NaN, Inf or an overflowing value at trace {numbers[row] + 1}, "
+            f"sample {sample + 1} (counting from 1), where the input has data"
         )

@@ -58,7 +58,7 @@ def _arrangement(pairing: Pairing, decisions: set[Decision]) -> Iterator[tuple[s
 
 def _file_name(source: Source) -> str:
     """Some systems tell which file a descriptor reads."""
-    with contextlib.suppress(OSError, ValueError):
+    with contextlib.suppress(OSError, ValueError, AttributeError):
         path = os.readlink(f"/proc/self/fd/{source.stream.file.fileno()}")
         return os.path.basename(path) if os.path.isfile(path) else ""
     return ""

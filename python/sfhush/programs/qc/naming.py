@@ -33,7 +33,7 @@ def third_axis(source: Source) -> Axis:
     (axis,) = axes
     if not axis.o and (axis.d is None or (axis.d == 1 and not axis.label)):
         return Axis(axis.n, 1, 1, axis.label)
-    return replace(axis, label=axis.label or "Axis 3")
+    return replace(axis, label=axis.label or "Position")
 
 
 class GatherNames:
