@@ -156,6 +156,4 @@ class OffersSideProduct(Method):
 class Guarded(Method):
     """Its result is checked for missed events before it is used."""
 
-    guard: bool = param(
-        True, "leave the data as they are where the network misses events; n is as published"
-    )
+    guard: bool = param(True, "leave the data as they are where the network misses events")

@@ -23,7 +23,7 @@ from sfhush.programs.main import main
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
-# par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
+# par.bool("guard", True)  # leave the data as they are where the network misses events
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.float("jitter")  # [at least 0] noise on the input, as a share of its range; by default it rises as needed
@@ -40,6 +40,7 @@ from sfhush.programs.main import main
 # par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
+# par.bool("published", False)  # the paper's method and settings, without our additions; what you give still counts
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
 # par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary

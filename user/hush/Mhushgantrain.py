@@ -38,6 +38,7 @@ from sfhush.programs.main import main
 # par.string("output")  # write this file in place of stdout; not taken from par=
 # par.string("par")  # a file of more parameters
 # par.int("patch", 32)  # [at least 32 and at most 1024] side of the patches; the paper has 128
+# par.bool("published", False)  # the paper's method and settings, without our additions; what you give still counts
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.string("save")  # write the model here instead of to stdout

@@ -26,7 +26,7 @@ from sfhush.programs.main import main
 # par.int("filters", 16)  # [at least 1 and at most 128] filters at full size, doubled after each pooling
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
-# par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
+# par.bool("guard", True)  # leave the data as they are where the network misses events
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
@@ -45,6 +45,7 @@ from sfhush.programs.main import main
 # par.int("patch", 64)  # [at least 16 and at most 4096] side of the patches
 # par.int("patches", 384)  # [at least 2] random patches in the training set
 # par.int("pools", 3)  # [at least 1 and at most 5] poolings
+# par.bool("published", False)  # the paper's method and settings, without our additions; what you give still counts
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
 # par.bool("replace", True)  # make the label by replacement; n uses the noisy data as they are
@@ -56,7 +57,7 @@ from sfhush.programs.main import main
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers
 # par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
 # par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
-# par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all, as published
+# par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
 # par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length

@@ -25,8 +25,9 @@ from sfhush.programs.main import main
 # par.int("epochs", 25)  # [at least 1] most passes over the training set
 # par.int("filters", 32)  # [at least 1 and at most 512] filters in each layer
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
+# par.bool("frozen", False)  # train shared weights through the encoder only, as the paper does
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
-# par.bool("guard", True)  # leave the data as they are where the network misses events; n is as published
+# par.bool("guard", True)  # leave the data as they are where the network misses events
 # par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
@@ -43,6 +44,7 @@ from sfhush.programs.main import main
 # par.string("par")  # a file of more parameters
 # par.int("patch", 32)  # [at least 16 and at most 4096] side of the patches
 # par.int("patches", 3200)  # [at least 2] random patches in the training set; the paper has 25000
+# par.bool("published", False)  # the paper's method and settings, without our additions; what you give still counts
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
 # par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary
@@ -53,7 +55,7 @@ from sfhush.programs.main import main
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers
 # par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
 # par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
-# par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all, as published
+# par.bool("stop", True)  # keep the best epoch, judged from the noisy data; n runs all
 # par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
 # par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.bool("tied", True)  # share the encoder's weights with the decoder

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
@@ -41,6 +41,30 @@ class Computing(Settings):
                 backend.reproducibly(),
             ):
                 yield backend
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromPaper(Settings):
+    """A published method, whose defaults include our additions."""
+
+    # The defaults that published=y puts in place of ours.
+    as_published: ClassVar[dict[str, Any]]
+
+    published: bool = param(
+        False, "the paper's method and settings, without our additions; what you give still counts"
+    )
+
+    def __new__(cls, *_: Any, **given: Any) -> Self:
+        # Only here can a value that was given be told from the same value as a default.
+        settings = super().__new__(cls)
+        vars(settings)["_given"] = frozenset(given)
+        return settings
+
+    def __post_init__(self) -> None:
+        given = vars(self).pop("_given")
+        if self.published:
+            vars(self).update({k: v for k, v in self.as_published.items() if k not in given})
+        super().__post_init__()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.method import Guarded, Panel
-from sfhush.neural.method import Learner
+from sfhush.neural.method import FromPaper, Learner
 from sfhush.settings import param
 
 if TYPE_CHECKING:
@@ -19,16 +19,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatchLearner(Learner, Guarded):
+class PatchLearner(FromPaper, Learner, Guarded):
     # Each method declares these three again, with its paper's defaults.
     patch: int = 0
     patches: int = 0
     epochs: int = 0
     batch: int = param(32, "patches in a step", low=2)
     lr: float = param(1e-3, "learning rate of Adam", above=0)
-    stop: bool = param(
-        True, "keep the best epoch, judged from the noisy data; n runs all, as published"
-    )
+    stop: bool = param(True, "keep the best epoch, judged from the noisy data; n runs all")
     average: float = param(
         0.98, "memory of the running average of the weights; 0 keeps the last", low=0, high=0.9999
     )
@@ -55,6 +53,9 @@ class PatchLearner(Learner, Guarded):
         """Built from the model's settings, with its weights if it has any."""
         raise NotImplementedError
 
+    def untrained(self, blank: "SavedModel") -> "nn.Module":
+        return self.network(blank)
+
     def label(self, panel: Panel) -> Array:
         return panel.data
 
@@ -64,7 +65,7 @@ class PatchLearner(Learner, Guarded):
 
         settings = self.shape() | {"patch": self.patch}
         network = backend.build(
-            lambda: self.network(SavedModel(self.program, settings, {})), self.seed
+            lambda: self.untrained(SavedModel(self.program, settings, {})), self.seed
         )
         plan = Plan(
             self.patch,

@@ -71,7 +71,7 @@ def iterates(
             0, 0, :traces, :samples
         ]
         loss = (weight * (output - target) ** 2).sum()
-        trainer.descend(loss, clip=_CLIP)
+        trainer.descend(loss, clip=None if settings.published else _CLIP)
         mean = mean.lerp(output.detach(), forgetting(step, settings.average))
         result = to_array(mean)
         if (step + 1) % _JUDGE_EVERY == 0:

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 
 from sfhush.method import Method
+from sfhush.neural.method import FromPaper
 from sfhush.settings import param
 
 
 @dataclass(frozen=True, kw_only=True)
-class DipSettings(Method):
+class DipSettings(FromPaper, Method):
+    # 1500 is the count of the paper's field example, and the only one that it gives.
+    as_published = {"niter": 1500, "jitter": 0.0, "average": 0.0, "guard": False}
+
     niter: int | None = param(
         None, "iterations, as in the paper; by default it decides from the data", low=1
     )

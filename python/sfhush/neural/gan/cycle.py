@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import torch
@@ -19,11 +20,22 @@ from sfhush.neural.runtime.inference import Tiling, in_tiles
 from sfhush.neural.runtime.weights import SavedModel
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.patches import Patches
-from sfhush.neural.training.trainer import Checkpoint, Trainer, fading, follow
+from sfhush.neural.training.trainer import Checkpoint, Schedule, Trainer, constant, fading, follow
 from sfhush.noise.measure import background_noise
 
-_AVERAGE = 0.995
-_ANCHOR_STEPS = 40
+
+@dataclass(frozen=True)
+class _Additions:
+    """What we do in training and the paper does not."""
+
+    schedule: Schedule
+    average: float  # memory of the running average of the denoiser's weights
+    anchor_steps: int  # for which each generator is held near its input
+    polarities: tuple[int, ...]  # one of which multiplies each patch
+
+
+_OURS = _Additions(fading(0.5), average=0.995, anchor_steps=40, polarities=(-1, 1))
+_NONE = _Additions(constant, average=0.0, anchor_steps=0, polarities=(1,))
 
 
 class History(nn.Module):
@@ -81,7 +93,8 @@ def train(
         )
     sets = [_patches(clean, _signal_level(noisy), plan.patch), _patches(noisy, 1, plan.patch)]
     optimizers = [Adam(part.parameters(), plan.lr, beta=0.5) for part in (gan.makers, gan.critics)]
-    trainer = Trainer(gan, optimizers, plan.niter, plan.seed, fading(0.5), checkpoint)
+    added = _NONE if plan.published else _OURS
+    trainer = Trainer(gan, optimizers, plan.niter, plan.seed, added.schedule, checkpoint)
 
     def make(side: int, x: Tensor) -> Tensor:
         return torch.stack([backend.run(gan.makers[side], x), x[:, 1]], 1)
@@ -96,11 +109,12 @@ def train(
         return loss(scores, torch.full_like(scores, is_real))
 
     for step, rng in trainer:
-        real = [backend.tensor(_flipped(patches.draw(rng, plan.batch), rng)) for patches in sets]
+        drawn = (_flipped(patches.draw(rng, plan.batch), added.polarities, rng) for patches in sets)
+        real = [backend.tensor(patches) for patches in drawn]
         fake = [make(side, real[1 - side]) for side in (0, 1)]
         terms = [judge(side, fake[side], True) for side in (0, 1)]
         terms += [plan.cycle * _l1(make(side, fake[1 - side]), real[side]) for side in (0, 1)]
-        if step < _ANCHOR_STEPS:
+        if step < added.anchor_steps:
             # Two generators that both reverse polarity would satisfy every other loss.
             terms += [plan.cycle * _l1(fake[side], real[1 - side]) for side in (0, 1)]
         if plan.identity:
@@ -109,7 +123,7 @@ def train(
         terms = [judge(side, real[side], True) for side in (0, 1)]
         terms += [judge(side, gan.histories[side](fake[side], rng), False) for side in (0, 1)]
         trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
-        follow(gan.denoiser, gan.makers[0], step, _AVERAGE)
+        follow(gan.denoiser, gan.makers[0], step, added.average)
     return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
 
 
@@ -140,6 +154,6 @@ def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Arra
     return in_tiles(run, _with_room(panel.data), tiling)
 
 
-def _flipped(patches: Array, rng: Generator) -> Array:
-    patches[:, 0] *= rng.choice([-1, 1], (len(patches), 1, 1))
+def _flipped(patches: Array, polarities: tuple[int, ...], rng: Generator) -> Array:
+    patches[:, 0] *= rng.choice(polarities, (len(patches), 1, 1))
     return patches[:, :, :: rng.choice([-1, 1])]

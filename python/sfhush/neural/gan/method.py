@@ -11,17 +11,19 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.method import Fitted, Guarded, Panel
 from sfhush.neural.gan.settings import GanSettings
-from sfhush.neural.method import Computing
+from sfhush.neural.method import Computing, FromPaper
 from sfhush.settings import param, parameters
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gan(Computing, Guarded):
+class Gan(FromPaper, Computing, Guarded):
     """Apply a CycleGAN (Sun et al., 2023) that sfhushgantrain has made.
 
     It suits only data and noise like those it was trained on, and may invent events that look
     like its clean examples.
     """
+
+    as_published = {"guard": False}
 
     model: str | None = param(None, "the model from sfhushgantrain", file="in")
 
@@ -68,6 +70,7 @@ class GanTraining(GanSettings):
             raise HushError(f"model={self.model} has other sizes: {start.settings}")
         free = ("device", "bf16", "threads", "save", "checkpoint", "every", "model")
         run = {p.name: getattr(self, p.name) for p in parameters(type(self)) if p.name not in free}
+        run["published"] = self.published or None  # as in a checkpoint that lacks the key
         run["data"] = zlib.crc32(
             np.array([panel.data[0].sum() for panel in (*noisy, *clean)]).tobytes()
         )

@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from sfhush.errors import HushError
-from sfhush.neural.method import Computing
+from sfhush.neural.method import Computing, FromPaper
 from sfhush.settings import param
 
 
 @dataclass(frozen=True, kw_only=True)
-class GanSettings(Computing):
+class GanSettings(FromPaper, Computing):
+    as_published = {"patch": 128, "levels": 5, "depth": 5, "kernel": 4, "identity": 0.0, "lr": 2e-4}
+
     arch: str = param(
         "improved",
         "residual U-Net with least-squares loss, or ResNet with cross-entropy loss",

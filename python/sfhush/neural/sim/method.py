@@ -24,6 +24,7 @@ class Sim(PatchLearner, OffersSideProduct):
     """
 
     program = "sfhushsim"
+    as_published = {"stop": False, "average": 0.0, "guard": False}
 
     replace: bool = param(True, "make the label by replacement; n uses the noisy data as they are")
     filters: int = param(16, "filters at full size, doubled after each pooling", low=1, high=128)

@@ -21,8 +21,10 @@ class Tae(PatchLearner):
     """
 
     program = "sfhushtae"
+    as_published = {"patches": 25000, "frozen": True, "stop": False, "average": 0.0, "guard": False}
 
     tied: bool = param(True, "share the encoder's weights with the decoder")
+    frozen: bool = param(False, "train shared weights through the encoder only, as the paper does")
     filters: int = param(32, "filters in each layer", low=1, high=512)
     patch: int = param(32, "side of the patches", low=16, high=4096)
     patches: int = param(3200, "random patches in the training set; the paper has 25000", low=2)
@@ -34,6 +36,12 @@ class Tae(PatchLearner):
     @staticmethod
     def multiple(shape: dict[str, Any]) -> int:
         return 8
+
+    def untrained(self, blank: "SavedModel") -> "nn.Module":
+        from sfhush.neural.tae.network import TiedAutoencoder
+
+        # Freezing changes only the gradients, so a saved model need not know of it.
+        return TiedAutoencoder(self.filters, self.tied, self.frozen)
 
     @staticmethod
     def network(saved: "SavedModel") -> "nn.Module":

@@ -1,12 +1,15 @@
 """Seven 3 by 3 convolutions; the last three reuse the weights of the first three."""
 
 from torch import Tensor, nn
+from torch.nn import functional
 
 from sfhush.neural.layers.peak import squash
 
 
 class TiedAutoencoder(nn.Module):
-    def __init__(self, filters: int, tied: bool) -> None:
+    """If `frozen`, the decoder uses the shared weights but passes them no gradient."""
+
+    def __init__(self, filters: int, tied: bool, frozen: bool = False) -> None:
         super().__init__()
         hidden = [nn.Conv2d(filters if k else 1, filters, 3, padding=1) for k in range(6)]
         last = nn.ConvTranspose2d(filters, 1, 3, padding=1)
@@ -14,6 +17,7 @@ class TiedAutoencoder(nn.Module):
         if tied:
             hidden[4].weight, hidden[5].weight = hidden[2].weight, hidden[1].weight
             last.weight = hidden[0].weight
+        self._frozen = (*hidden[4:], last) if tied and frozen else ()
         layers: list[nn.Module] = []
         for number, convolution in enumerate(hidden):
             layers += [nn.Upsample(scale_factor=2)] * (number > 3)
@@ -23,4 +27,13 @@ class TiedAutoencoder(nn.Module):
         self.layers = nn.Sequential(*layers, nn.Upsample(scale_factor=2), last)
 
     def forward(self, x: Tensor) -> Tensor:
-        return squash(self.layers(x[:, :1])[:, 0], x[:, 1])
+        y = x[:, :1]
+        for layer in self.layers:
+            y = _with_fixed_kernel(layer, y) if layer in self._frozen else layer(y)
+        return squash(y[:, 0], x[:, 1])
+
+
+def _with_fixed_kernel(layer: nn.Module, x: Tensor) -> Tensor:
+    assert isinstance(layer, nn.Conv2d | nn.ConvTranspose2d)
+    convolve = functional.conv_transpose2d if layer.transposed else functional.conv2d
+    return convolve(x, layer.weight.detach(), layer.bias, padding=1)
