@@ -22,6 +22,7 @@ from sfhush.neural.runtime.weights import SavedModel
 from sfhush.neural.sim.replacement import replaced, training_label
 from sfhush.neural.sim.search import nearest_blocks
 from sfhush.neural.tae.network import TiedAutoencoder
+from sfhush.plotting.diagrams import row_and_links
 from sfhush.plotting.layers import paper_network
 
 CLEAN = events(64, 64, dips=(0.1, -0.2, 0.0))
@@ -44,6 +45,14 @@ def test_the_generator_is_the_papers():
     assert sum("upsample" in layer.steps for layer in layers) == 5
     assert sum(len(layer.sources) == 2 for layer in layers) == 2
     assert {layer.shape[0] for layer in layers} >= {8, 16, 32, 64, 128}
+
+
+@pytest.mark.parametrize(("name", "in_series", "added"), [("dip", 22, 0), ("improved", 14, 5)])
+def test_diagrams_have_two_skips_and_no_branch_in_series(name, in_series, added):
+    row, links = row_and_links(paper_network(name))
+    assert len(row) == in_series
+    assert sorted(link.kind for link in links) == ["added"] * added + ["skip connection"] * 2
+    assert [link.branch.name for link in links if link.branch] == ["conv 1×1"] * (added or 2)
 
 
 @pytest.mark.parametrize("kind", ["white", "band"])

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
@@ -14,70 +15,92 @@ from sfhush.plotting.labels import printable
 if TYPE_CHECKING:
     from sfhush.plotting.layers import Layer
 
-_LINKS = {"skip connection": "tab:orange", "added": "tab:green", "shared weights": "tab:red"}
+Point = tuple[float, float]
+
+_SKIP, _ADDED, _SHARED = "skip connection", "added", "shared weights"
+_COLOURS = {_SKIP: "tab:orange", _ADDED: "tab:green", _SHARED: "tab:red"}
+
+
+@dataclass(frozen=True)
+class Link:
+    """Between two places in the row of layers, perhaps through a layer that is not in the row."""
+
+    kind: str
+    start: int
+    end: int
+    branch: "Layer | None" = None
+
+
+def row_and_links(layers: Sequence["Layer"]) -> tuple[list["Layer"], list[Link]]:
+    """The layers in series, and every connection but that from each to the next."""
+    numbers = [number for number, layer in enumerate(layers) if not layer.is_branch]
+    row, links = [layers[number] for number in numbers], []
+    for end, layer in enumerate(row):
+        tied = set() if layer.tied_to is None else {layer.tied_to}
+        others = {_SKIP: layer.sources - {numbers[end - 1]}, _ADDED: layer.adds, _SHARED: tied}
+        for kind, sources in others.items():
+            for source in sorted(sources):
+                branch = layers[source] if layers[source].is_branch else None
+                start = numbers.index(max(branch.sources) if branch else source)
+                links.append(Link(kind, start, end, branch))
+    return row, links
 
 
 def draw_network(axes: Axes, layers: Sequence["Layer"]) -> None:
     """A bar for each layer's output: taller for a larger image, wider for more channels."""
-    largest = max(layer.shape[1] for layer in layers)
-    tops = [1 + 0.14 * math.log2(layer.shape[1] / largest) for layer in layers]
-    used = set()
-    for number, (layer, top) in enumerate(zip(layers, tops, strict=True)):
+    row, links = row_and_links(layers)
+    largest = max(layer.shape[1] for layer in row)
+    tops = [1 + 0.14 * math.log2(layer.shape[1] / largest) for layer in row]
+    for place, (layer, top) in enumerate(zip(row, tops, strict=True)):
         width = 0.14 + 0.06 * math.log2(layer.shape[0])
         colour = {"i": "0.75", "d": "#9c8fd0"}.get(layer.name[0], "#7fb2d9")
         axes.add_patch(
-            Rectangle((number - width / 2, -top), width, 2 * top, fc=colour, ec="0.2", lw=0.7)
+            Rectangle((place - width / 2, -top), width, 2 * top, fc=colour, ec="0.2", lw=0.7)
         )
-        text = f"{layer.shape[0]} \u00d7 {layer.shape[1]}\u00b2: " + ", ".join(
-            [layer.name, *layer.steps]
-        )
-        axes.text(number, -1.1, text, rotation=90, ha="center", va="top", size=8)
-        if number - 1 in layer.sources:
-            axes.add_patch(
-                FancyArrowPatch(
-                    (number - 0.72, 0),
-                    (number - 0.26, 0),
-                    arrowstyle="-|>",
-                    mutation_scale=8,
-                    shrinkA=0,
-                    shrinkB=0,
-                    color="0.2",
-                )
-            )
-        tied = [] if layer.tied_to is None else [layer.tied_to]
-        for kind, sources in zip(
-            _LINKS, (layer.sources - {number - 1}, layer.adds, tied), strict=True
-        ):
-            for source in sources:
-                level = max(tops[source : number + 1]) + 0.1 + 0.7 * (number - source) / len(layers)
-                shift = 0.08 * (kind == "added")
-                axes.plot(
-                    [source + shift, source + shift, number - shift],
-                    [tops[source], level, level],
-                    color=_LINKS[kind],
-                    lw=1.1,
-                )
-                axes.annotate(
-                    "",
-                    (number - shift, top),
-                    (number - shift, level),
-                    arrowprops={
-                        "arrowstyle": "-|>",
-                        "color": _LINKS[kind],
-                        "shrinkA": 0,
-                        "shrinkB": 0,
-                    },
-                )
-                used.add(kind)
-    if used:
-        keys = [
-            Line2D([], [], color=colour, label=kind)
-            for kind, colour in _LINKS.items()
-            if kind in used
-        ]
+        axes.text(place, -1.1, _described(layer), rotation=90, ha="center", va="top", size=8)
+        if place:
+            _arrow(axes, (place - 0.72, 0), (place - 0.26, 0), "0.2")
+    for link in links:
+        _draw_link(axes, link, tops)
+    if links:
+        used = [kind for kind in _COLOURS if any(link.kind == kind for link in links)]
+        keys = [Line2D([], [], color=_COLOURS[kind], label=kind) for kind in used]
         axes.legend(handles=keys, loc="upper center", ncols=3, frameon=False)
-    axes.set(xlim=(-0.6, len(layers) - 0.4), ylim=(-4.0, 2.2 if used else 1.2))
+    axes.set(xlim=(-0.6, len(row) - 0.4), ylim=(-4.0, 2.2 if links else 1.2))
     axes.axis("off")
+
+
+def _described(layer: "Layer") -> str:
+    return f"{layer.shape[0]} \u00d7 {layer.shape[1]}\u00b2: " + ", ".join(
+        [layer.name, *layer.steps]
+    )
+
+
+def _draw_link(axes: Axes, link: Link, tops: Sequence[float]) -> None:
+    """A skip joins the input of a layer. What is added leaves there, and joins an output."""
+    start, end = (link.start, tops[link.start]), (link.end, tops[link.end])
+    ends: dict[str, tuple[Point, Point]] = {
+        _SKIP: ((link.start + 0.1, start[1]), (link.end - 0.6, 0)),
+        _ADDED: ((link.start + 0.56, 0), (link.end - 0.1, end[1])),
+        _SHARED: (start, end),
+    }
+    (left, foot), tip = ends[link.kind]
+    level = max(tops[link.start : link.end + 1]) + 0.1 + 0.7 * (link.end - link.start) / len(tops)
+    colour = _COLOURS[link.kind]
+    axes.plot([left, left, tip[0]], [foot, level, level], color=colour, lw=1.1)
+    _arrow(axes, (tip[0], level), tip, colour)
+    if link.branch:
+        text = _described(link.branch) if link.kind == _SKIP else link.branch.name
+        box = {"fc": "#e3eef7", "ec": "0.2", "lw": 0.7, "pad": 1.5}
+        axes.text((left + tip[0]) / 2, level, text, ha="center", va="center", size=7, bbox=box)
+
+
+def _arrow(axes: Axes, start: Point, end: Point, colour: str) -> None:
+    axes.add_patch(
+        FancyArrowPatch(
+            start, end, arrowstyle="-|>", mutation_scale=8, shrinkA=0, shrinkB=0, color=colour
+        )
+    )
 
 
 def draw_blocks(

@@ -21,7 +21,11 @@ _STEPS = {
 
 @dataclass
 class Layer:
-    """A convolution and the steps after it. `sources` and `tied_to` are numbers of layers."""
+    """A convolution and the steps after it. `sources`, `adds` and `tied_to` are numbers of layers.
+
+    `depth` counts the convolutions on the longest path to it. A branch lies beside the longest
+    path through the whole network.
+    """
 
     name: str
     shape: tuple[int, ...]
@@ -29,6 +33,8 @@ class Layer:
     tied_to: int | None = None
     steps: list[str] = field(default_factory=list)
     adds: set[int] = field(default_factory=set)
+    depth: int = 0
+    is_branch: bool = False
 
 
 class _Watcher(TorchFunctionMode):
@@ -37,6 +43,9 @@ class _Watcher(TorchFunctionMode):
         self.layers = [Layer("input", tuple(x.shape[1:]), set())]
         self._made_by: dict[Tensor, set[int]] = {x: {0}}
         self._kernels: dict[Tensor, int] = {}
+
+    def deepest(self, numbers: set[int]) -> int:
+        return max(numbers, key=lambda number: self.layers[number].depth)
 
     def __torch_function__(
         self, function: Callable[..., Any], types: Any, args: Any = (), kwargs: Any = None
@@ -59,13 +68,15 @@ class _Watcher(TorchFunctionMode):
                     tuple(result.shape[1:]),
                     sources,
                     self._kernels.get(args[1]),
+                    depth=1 + self.layers[self.deepest(sources)].depth,
                 )
             )
             sources = {len(self.layers) - 1}
             self._kernels.setdefault(args[1], len(self.layers) - 1)
         elif name == "add" and len(sources) > 1:
-            self.layers[max(sources)].adds |= sources - {max(sources)}
-            sources = {max(sources)}
+            trunk = self.deepest(sources)
+            self.layers[trunk].adds |= sources - {trunk}
+            sources = {trunk}
         elif name in _STEPS:
             self.layers[max(sources)].steps.append(_STEPS[name])
         self._made_by[result] = sources
@@ -77,6 +88,11 @@ def layers_of(network: nn.Module, channels: int, side: int, shown_channels: int)
     with torch.no_grad(), _Watcher(x) as watcher:
         network(x)
     watcher.layers[0].shape = (shown_channels, side, side)
+    trunk = [len(watcher.layers) - 1]
+    while trunk[-1]:
+        trunk.append(watcher.deepest(watcher.layers[trunk[-1]].sources))
+    for number, layer in enumerate(watcher.layers):
+        layer.is_branch = number not in trunk
     return watcher.layers
 
 
