@@ -1,20 +1,24 @@
 """The whole book at smoke scale, on plain SCons."""
 
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 from matplotlib.image import imread
 
-from helpers import ROOT, SHARED, shell
+import sfhush
+from helpers import ROOT, SHARED, needs_shared, shell
+from sfhush.madagascar.datasets import ADDRESS, DATASETS
 
-# Figures in all, those that need no public data, and tables.
+# Figures in all, those that need no public data, and numbered or named tables.
 PAPERS = {
     "liu": (7, 3, 1),
     "zhou": (13, 10, 6),
     "gao": (10, 8, 1),
     "sun": (11, 9, 2),
-    "compare": (7, 6, 1),
+    "compare": (4, 3, 2),
+    "example": (3, 0, 1),
 }
 DATA = f"data={SHARED}/data" if SHARED.is_dir() else "download=n"
 
@@ -43,6 +47,27 @@ def test_every_figure_and_table(flow):
         assert len(list(Path(f"book/{flow}/Fig").glob("table*.md"))) == PAPERS[flow][2]
         assert scons(f"check {DATA}", f"book/{flow}")[0] == 0
     assert "is up to date" in scons(DATA, f"book/{flow}")[1]
+    if (page := ROOT / f"docs/papers/{flow}.md").exists():
+        shown = page.read_text().split(f"<!-- table {flow}/claims -->\n")[1].split("<!--")[0]
+        assert claims(shown) == claims(Path(f"book/{flow}/Fig/claims.md").read_text())
+
+
+def claims(table):
+    """Each row's wording and published figure, which no scale changes."""
+    return [row.split("|")[1:3] for row in table.splitlines()]
+
+
+@needs_shared
+def test_the_worked_example_runs_as_printed():
+    commands = re.findall(r"^    (\S.*)", (ROOT / "docs/example.md").read_text(), re.MULTILINE)
+    download, *rest = commands
+    assert download == f"curl -LO {ADDRESS}/{DATASETS['viking'].path}"
+    shutil.copy(SHARED / "data/viking_small.segy", ".")
+    done = shell(" && ".join(rest))
+    assert done.status == 0, done.err
+    assert float(re.search(rb"\bsnr=(\S+)", done.out)[1]) > 6
+    noisy, clean, removed = map(sfhush.read, ["viking_small.segy", "clean.sgy", "removed.sgy"])
+    assert sfhush.snr(noisy, clean + removed) > 90
 
 
 def test_missing_data_missing_numbers_and_changed_parameters():

@@ -2,7 +2,6 @@
 
 import math
 import sys
-import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,14 +11,17 @@ from SCons.Script import ARGUMENTS
 from sfhush.errors import HushError
 from sfhush.formats.rsf_header import MARKER
 from sfhush.madagascar import proj
+from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
 from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
 from sfhush.madagascar.proj import Flow, project
+from sfhush.madagascar.steps import Timed, Write, as_rsf
 
 T = TypeVar("T")
 
 _SCALES = ("smoke", "default", "paper")
 _NETWORKS = ("", "dip", "tae", "sim", "gan", "gantrain")
+_WEIGHTS = sorted(map(str, Path(__file__).parents[1].rglob("*.safetensors")))
 SCALE = ARGUMENTS.get("scale", "default")
 if SCALE not in _SCALES:
     sys.exit(f"scons: scale={SCALE} must be one of {', '.join(_SCALES)}")
@@ -40,33 +42,15 @@ def passed_on(flow: str) -> str:
     return " ".join([flow, *(f"{key}={ARGUMENTS[key]}" for key in keys if key in ARGUMENTS)])
 
 
-def Denoise(name: str, source: str, flow: str, curve: bool = False) -> None:
+def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) -> None:
     """A Flow that makes `name`, `name-noise` and perhaps `name-loss`, and notes its seconds."""
     targets = [name, f"{name}-noise", *[f"{name}-loss"] * curve]
     built = Flow(
         targets, source, passed_on(flow) + " noise=${TARGETS[1]}" + " curve=${TARGETS[2]}" * curve
     )
-    started: list[float] = []
-    project.AddPreAction(built[0], _quiet(lambda: started.append(time.monotonic())))
-    note = Path(f"{name}.seconds")
-    project.AddPostAction(
-        built[0], _quiet(lambda: note.write_text(f"seconds={time.monotonic() - started[-1]}\n"))
-    )
-    project.Clean(built, str(note))
-
-
-def _quiet(function: Callable[[], object]) -> Any:
-    def action(target: object, source: object, env: object) -> None:
-        function()
-
-    built = project.Action(action, None)
-    built.get_presig = lambda *_: b""  # or scons would hash the clock that `function` holds
-    return built
-
-
-def seconds(name: str) -> Number:
-    number = Number.from_file(f"{name}.seconds", "seconds")
-    return Number((f"{name}.rsf",), number.read, number.formula)
+    Timed(name, built)
+    if flow.split()[0] == "hush":
+        project.Depends(built, _WEIGHTS)
 
 
 def score(key: str, result: str, against: str) -> Number:
@@ -79,6 +63,11 @@ def score(key: str, result: str, against: str) -> Number:
     return Number.from_file(target, key)
 
 
+def blind_scores(result: str, noisy: str) -> list[Number]:
+    """The share of the energy removed, and the leakage, which means little without it."""
+    return [score(key, result, noisy) for key in ("removed", "leakage")]
+
+
 def absent(name: str) -> Number:
     """Stands for a number whose data could not be had, so that `scons check` misses it."""
     return Number((), lambda: math.nan, name)
@@ -86,19 +75,22 @@ def absent(name: str) -> Number:
 
 def Public(name: str, needed_for: str) -> str | None:
     """The file of a public dataset; or None, after saying what is left out and why."""
-    dataset = DATASETS[name]
+    folder, cut = ARGUMENTS.get("data"), CUTS.get(name)
     address = None if ARGUMENTS.get("download") == "n" else ARGUMENTS.get("mirror", ADDRESS)
     try:
-        path = dataset.find(ARGUMENTS.get("data"), address)
+        path = cut.find(name, folder, address) if cut else DATASETS[name].find(folder, address)
     except HushError as error:
         print(f"scons: leaving out {needed_for}: {error}; data=FOLDER names a local copy")
         return None
-    if not dataset.axes:
+    target = f"{name}-raw.rsf"
+    if cut:
+        Write(target, [str(path)], cut.axes, lambda: as_rsf(cut.read(path), cut.axes))
+    elif axes := DATASETS[name].axes:
+        axes += ' label1="Time" unit1="s" d2=1 o2=1 label2="Trace" data_format="native_float"'
+        _write(target, [str(path)], axes, lambda: f'{axes} in="{path}"\n')
+    else:
         return str(path)
-    axes = f'{dataset.axes} label1="Time" unit1="s" d2=1 o2=1 label2="Trace" '
-    axes += 'data_format="native_float"'
-    _write(f"{name}-raw.rsf", [str(path)], axes, lambda: f'{axes} in="{path}"\n')
-    return f"{name}-raw.rsf"
+    return target
 
 
 def Marmousi(name: str, needed_for: str) -> bool:
@@ -114,13 +106,8 @@ def Marmousi(name: str, needed_for: str) -> bool:
     return bool(path)
 
 
-def _write(target: str, sources: Sequence[str], signature: object, text: Callable[[], str]) -> None:
-    def action(target: list[Any], source: object, env: object) -> None:
-        Path(str(target[0])).write_text(text())
-
-    built = project.Action(action, "writing $TARGET")
-    built.get_presig = lambda *_: repr(signature).encode()
-    project.Default(project.Command(target, sorted(set(sources)), built))
+def _write(target: str, sources: Sequence[str], signature: object, text: Callable[[], str]) -> Any:
+    return Write(target, sources, signature, lambda: text().encode())
 
 
 def Series(
@@ -141,10 +128,10 @@ def Series(
     )
 
 
-def Table(name: str, rows: Sequence[Sequence[Cell]]) -> None:
+def Table(name: str, rows: Sequence[Sequence[Cell]]) -> Any:
     numbers = [cell for row in rows for cell in row if isinstance(cell, Number)]
     _tabled.extend(numbers)
-    _write(
+    return _write(
         f"Fig/{name}.md",
         [file for number in numbers for file in number.files],
         rows,
@@ -158,23 +145,25 @@ def claim(
     ours: Number,
     needs: float | None = None,
     *,
+    held: bool = True,
     bound: float | None = None,
     smoke: float | None = None,
 ) -> None:
-    """`needs` is the published figure unless given. At smoke scale `smoke` stands for `bound`."""
+    """`needs` is the published figure unless given.
+
+    `held` is the verdict that the page reports, and `bound` the least that the code is known to
+    give. Both are of the default scale; at smoke scale `smoke` stands for `bound`.
+    """
+    needs = float(published) if needs is None else needs
     _claims.append(
         Claim(
-            text,
-            published,
-            ours,
-            float(published) if needs is None else needs,
-            smoke if SCALE == "smoke" else bound,
+            text, published, ours, needs, by_scale(None, held, None), by_scale(smoke, bound, None)
         )
     )
 
 
 def End() -> None:
-    header: list[Cell] = ["Claim", "Published", "Ours", "Needs", "Held", "Bound"]
+    header: list[Cell] = ["Claim", "Published", "Ours", "Held"]
     files = [file for item in _claims for file in item.ours.files]
     _write(
         "Fig/claims.md",

@@ -62,8 +62,32 @@ DATASETS = {
         "n1=401 d1=0.004 o1=0.6 n2=357",
     ),
     "f3": Dataset(
-        "equinor/segyio/ce7bf86e4bee75f3296a5a756fa123e981a04fea/test-data/f3.sgy",
-        "6008d05547c6b8f6050cea7ca4683f1be3fac260235cad47eb5e61ee05d2ce23",
+        "xinwucwp/mhe/a458d9bd5185cde0e03fc95dd4df3f91174f4872/data/2d/f3d/f3d178Sub2.dat",
+        "2952db4c32ebf93b383e6c8b2bd6802a2b887a22997545a4058bd97d876da46f",
+    ),
+    "viking": Dataset(
+        "equinor/segyio/ce7bf86e4bee75f3296a5a756fa123e981a04fea/python/tutorials/viking_small.segy",
+        "472c0ccf4577ab94e021ff82726cc8bfae8f894bf0de889d28289a7030fa4eed",
+    ),
+    "forge": Dataset(
+        "aaspip/data/8f94e5bd2de539d997f438d4c6fd912d181796b2/forge0723.bin",
+        "90c5eb7edd65cb2ad5ea78c85f936e9d5e48a517e25e2d34f164ba0c90f1e39a",
+    ),
+    "fibre": Dataset(
+        "YangLiuqing-add/SLKNet/c88801a31c79e0ff5dc09b07b8303353169d34a9/Data/FORGE/Train/Noisy/Noisy_16.mat",
+        "a2c9e88be1e936808e17586a4f4d44d676e2c29ae37495779c49f1aaa3d670a0",
+    ),
+    "hum": Dataset(
+        "JoseCunhaTeixeira/PAC/a6c766b7d40e3f58c959b01d77767108d5dac738/data/input/active_p1/1.dat",
+        "5830f9d8317981b2fcb5ed7a005fec9107f8212661078fc71e6af1f34d1234da",
+    ),
+    "geophones": Dataset(
+        "JohnWStockwellJr/SeisUnix/4db4181f654e474507721412bd333708b62f81a1/src/Maketars/Third_Party/seg2segy/File010690.su",
+        "6a6d2e8f8d43c06a67a66877bc6cc11d6d1643f5c87358b0e2d45f9c68a0d09c",
+    ),
+    "radar": Dataset(
+        "NSGeophysics/GPRPy/0031b5ccefc8485c70c01a168b1da7f586c37933/gprpy/exampledata/SnS/ComOffs/XLINE00.DT1",
+        "054d2988cd132a77319020f3b8e1f51b03d6025ae80670a39f5729f8d7ecd940",
     ),
     "elf": Dataset(
         f"{_CHEN}/optnoise/prestack/elfgath.rsf",

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Sequence
 from sfhush.madagascar import proj
 
 
-def Result(name: str, sources: str | list[str] | None, flow: str) -> None:
+def Result(name: str, sources: str | list[str] | None, flow: str) -> list[str]:
+    """It gives the picture's path, for an alias."""
     proj.Result(name, sources, flow, suffix=".png")
+    return [f"Fig/{name}.png"]
 
 
 def Diagram(name: str, title: str, *rows: str, arrows: str = "") -> None:

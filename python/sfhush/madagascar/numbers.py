@@ -8,7 +8,8 @@ from pathlib import Path
 from sfhush.formats.assignments import parse_assignments
 from sfhush.plotting.tables import markdown_table
 
-_DIGITS = {"ratio": 2, "seconds(": 1, "ssim(": 3, "leakage(": 3}  # by what a formula holds
+# By what a formula holds.
+_DIGITS = {"ratio": 2, "seconds(": 1, "ssim(": 3, "leakage(": 3, "removed(": 3}
 
 
 @dataclass(frozen=True)
@@ -74,25 +75,22 @@ def markdown(rows: Sequence[Sequence[Cell]]) -> str:
 
 @dataclass(frozen=True)
 class Claim:
-    """It holds if `ours` reaches `needs`. `scons check` asks only that it reaches `bound`."""
+    """It holds if `ours` reaches `needs`.
+
+    `scons check` asks that the verdict is the `expected` one, and that `ours` reaches `bound`.
+    """
 
     text: str
     published: float | str
     ours: Number
     needs: float
+    expected: bool | None
     bound: float | None
 
     def row(self) -> list[Cell]:
         value = self.ours.read()
         held = "" if math.isnan(value) else "yes" if value >= self.needs else "**no**"
-        return [
-            self.text,
-            self.published,
-            self.ours,
-            self.needs,
-            held,
-            "" if self.bound is None else self.bound,
-        ]
+        return [self.text, self.published, self.ours, held]
 
     def fault(self) -> str | None:
         value = self.ours.read()
@@ -100,4 +98,7 @@ class Claim:
             return f"missing: {self.text}"
         if self.bound is not None and value < self.bound:
             return f"{value:.2f} is below its bound of {self.bound:g}: {self.text}"
+        if self.expected is not None and (value >= self.needs) != self.expected:
+            change = "no longer holds" if self.expected else "now holds, which its page denies"
+            return f"at {value:.2f} it {change}: {self.text}"
         return None
