@@ -77,12 +77,12 @@ def test_missing_data_missing_numbers_and_changed_parameters():
 
     status, log = scons("download=n check", "book/liu")
     assert status != 0
-    assert "missing: On field data" in log
+    assert "missing: On the Elf gather" in log
     assert "DDTF with NMO" not in log
     Path("book/liu/ddtf.clean-score").write_text("snr=1")
     assert "below its bound of 4: DDTF with NMO" in scons("download=n check", "book/liu")[1]
 
     flow = Path("book/liu/SConstruct")
-    flow.write_text(flow.read_text().replace("patch=8", "patch=6"))
+    flow.write_text(flow.read_text().replace('"patch": 8', '"patch": 6'))
     log = scons("download=n Fig/table1.md", "book/liu")[1]
     assert (log.count("sfhushddtf"), log.count("sfhushdip"), log.count("sfhushsynth")) == (2, 0, 0)

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import sfhush
 from helpers import ROOT, SHARED, events, needs_shared, noisy, snr
 from sfhush.errors import HushError
 from sfhush.madagascar import mixtures, yardsticks
 from sfhush.madagascar.cuts import CUTS
+from sfhush.madagascar.matching import as_strong
 from sfhush.madagascar.numbers import Claim, Number
 
 CLEAN = events(96, 128).astype("f4")
@@ -41,6 +43,13 @@ def test_the_oracle_keeps_only_the_noise_that_shares_a_plane_waves_cells():
     wave = np.sin(2 * np.pi * (np.arange(128) / 8 + np.arange(128)[:, None] / 16)).astype("f4")
     data = noisy(np.stack([wave, wave]))
     assert snr(wave, yardsticks.oracle(data, np.stack([wave, wave]))[1]) > snr(wave, data[1]) + 15
+
+
+def test_as_strong_removes_what_the_rival_did():
+    data = noisy(CLEAN)
+    rival = sfhush.fx(data, eps=1.0)
+    result = as_strong(data, rival, "fx", "eps", (0.01, 10))
+    assert snr(rival, result) > 35 > snr(rival, sfhush.fx(data))
 
 
 def test_a_folder_may_hold_a_cut_in_place_of_its_file():

@@ -32,16 +32,20 @@ def Write(target: str, sources: Sequence[str], signature: object, make: Callable
     return built
 
 
-def Compute(name: str, sources: Sequence[str], function: Callable[..., Array]) -> None:
+def Compute(
+    name: str, sources: Sequence[str], function: Callable[..., Array], **settings: object
+) -> None:
     """`function` gets the samples of the RSF sources. Its result has the first one's axes."""
     files = [f"{source}.rsf" for source in sources]
 
     def make() -> bytes:
         axes, arrays = zip(*map(load, files), strict=True)
-        return as_rsf(function(*arrays), axes[0])
+        return as_rsf(function(*arrays, **settings), axes[0])
 
     code = inspect.getsource(inspect.getmodule(function) or function)
-    Timed(name, Write(f"{name}.rsf", files, (files, function.__name__, code), make))
+    Timed(
+        name, Write(f"{name}.rsf", files, (files, function.__name__, *settings.items(), code), make)
+    )
 
 
 def weight(whole: str, parts: Sequence[str], which: int) -> Number:
