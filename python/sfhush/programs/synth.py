@@ -118,7 +118,7 @@ def _generate(settings: Synth, axes: list[Axis]) -> Iterator[Array]:
     t0, v, a = (
         [*values, *[values[-1]] * len(settings.times)][: len(settings.times)] for values in lists
     )
-    makers = {
+    generators = {
         "gathers": lambda: events.hyperbolic_gather(
             axes[0].values(), axes[1].values(), list(zip(t0, v, a, strict=True)), settings.frequency
         ),
@@ -128,7 +128,7 @@ def _generate(settings: Synth, axes: list[Axis]) -> Iterator[Array]:
         "scenes": lambda: scenes.random_scene(rng, shape),
     }
     for _ in range(axes[2].n * settings.n4):
-        yield makers[settings.kind]()
+        yield generators[settings.kind]()
 
 
 def _read_model(call: Call, path: str) -> Array:

@@ -16,7 +16,7 @@ from sfhush.neural.runtime.device import Backend
 from sfhush.neural.runtime.inference import Tiling, in_tiles, predict
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.patches import Patches
-from sfhush.neural.training.stopping import Referee
+from sfhush.neural.training.stopping import EarlyStopping
 from sfhush.neural.training.trainer import Trainer, follow
 from sfhush.report import log
 
@@ -58,8 +58,8 @@ def train_on_patches(
         network, [Adam(network.parameters(), plan.lr)], plan.epochs * per_epoch, plan.seed
     )
     judged = panels[:: math.ceil(len(panels) / _JUDGED_PANELS)]
-    referee: Referee[dict[str, Tensor]] | None = (
-        Referee(judged, _JUDGED_SIDE) if plan.stop else None
+    stopping: EarlyStopping[dict[str, Tensor]] | None = (
+        EarlyStopping(judged, _JUDGED_SIDE) if plan.stop else None
     )
     averaged = copy.deepcopy(network).eval()
     run, tiling = (
@@ -73,14 +73,14 @@ def train_on_patches(
         error = (backend.run(network, batch[:, :2]) - batch[:, 2]) * batch[:, 3]
         trainer.descend(error.square().mean())
         follow(averaged, network, step, plan.average)
-        if referee and part == per_epoch - 1:
-            results = [in_tiles(run, with_peak(data), tiling) for data in referee.inputs]
-            referee.judge(epoch + 1, results, copy.deepcopy(averaged.state_dict()))
-            if referee.has_passed_best(epoch + 1, max(4, referee.best_step // 3)):
+        if stopping and part == per_epoch - 1:
+            results = [in_tiles(run, with_peak(data), tiling) for data in stopping.inputs]
+            stopping.judge(epoch + 1, results, copy.deepcopy(averaged.state_dict()))
+            if stopping.has_passed_best(epoch + 1, max(4, stopping.best_step // 3)):
                 break
-    if referee and referee.best:
+    if stopping and stopping.best:
         log.info(
-            "keeping epoch %d, the nearest to a Wiener estimate of the signal", referee.best_step
+            "keeping epoch %d, the nearest to a Wiener estimate of the signal", stopping.best_step
         )
-        return referee.best, trainer.history
+        return stopping.best, trainer.history
     return averaged.state_dict(), trainer.history

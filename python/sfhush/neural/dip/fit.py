@@ -11,7 +11,7 @@ from sfhush.neural.dip.network import INPUT_CHANNELS, MULTIPLE, Generator
 from sfhush.neural.dip.settings import DipSettings
 from sfhush.neural.runtime.device import Backend, to_array
 from sfhush.neural.training.optimizers import Adam
-from sfhush.neural.training.stopping import Referee
+from sfhush.neural.training.stopping import EarlyStopping
 from sfhush.neural.training.trainer import Trainer, forgetting
 
 _INPUT_RANGE = 0.1
@@ -22,32 +22,32 @@ _PATIENCE = 150
 
 
 def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
-    referee: Referee[Array] = Referee([panel])
+    stopping: EarlyStopping[Array] = EarlyStopping([panel])
     losses, result = [], panel.data
-    for iterate, loss in iterates(panel, settings, backend, referee):
+    for iterate, loss in iterates(panel, settings, backend, stopping):
         result = iterate
         losses.append(loss)
-        if not settings.niter and referee.has_passed_best(len(losses), _PATIENCE):
+        if not settings.niter and stopping.has_passed_best(len(losses), _PATIENCE):
             break
     panel.remarks.curve = np.array(losses)
-    if settings.niter or referee.best is None:
+    if settings.niter or stopping.best is None:
         return result
     panel.remarks.tell(
-        f"keeping iteration {referee.best_step} of {len(losses)}, "
+        f"keeping iteration {stopping.best_step} of {len(losses)}, "
         "the nearest to a Wiener estimate of the signal"
     )
-    if referee.best_step > settings.maxiter - _JUDGE_EVERY:
+    if stopping.best_step > settings.maxiter - _JUDGE_EVERY:
         panel.remarks.warn("the fit was still improving when it reached its limit; raise maxiter=")
-    return referee.best
+    return stopping.best
 
 
 def iterates(
-    panel: Panel, settings: DipSettings, backend: Backend, referee: Referee[Array]
+    panel: Panel, settings: DipSettings, backend: Backend, stopping: EarlyStopping[Array]
 ) -> Iterator[tuple[Array, float]]:
     """After each step, the running average of the generator's outputs, and the loss.
 
     Jitter on the input delays the fitting of noise, but slows that of signal too. So it starts
-    at zero, and rises with the share of the referee's estimate that the result explains.
+    at zero, and rises with the share of the Wiener estimate that the result explains.
     """
     traces, samples = panel.data.shape
     # The deepest level needs more than one value to normalise.
@@ -64,7 +64,9 @@ def iterates(
     trainer = Trainer(network, [Adam(network.parameters(), settings.lr)], steps, settings.seed)
     mean = torch.zeros_like(target)
     for step, random in trainer:
-        jitter = _MOST_JITTER * referee.explained**4 if settings.jitter is None else settings.jitter
+        jitter = (
+            _MOST_JITTER * stopping.explained**4 if settings.jitter is None else settings.jitter
+        )
         start = random.integers(3 * size)
         shaken = code.add(noise[start : start + size], alpha=jitter)
         output = backend.run(network, shaken.view(shape).permute(0, 3, 1, 2))[
@@ -75,5 +77,5 @@ def iterates(
         mean = mean.lerp(output.detach(), forgetting(step, settings.average))
         result = to_array(mean)
         if (step + 1) % _JUDGE_EVERY == 0:
-            referee.judge(step + 1, [result], result)
+            stopping.judge(step + 1, [result], result)
         yield result, loss.item()

@@ -63,14 +63,23 @@ class History(nn.Module):
 
 
 class CycleGan(nn.Module):
-    """Index 0 is the clean side and 1 the noisy. `denoiser` is a running average of `makers[0]`."""
+    """Index 0 is the clean side and 1 the noisy. `denoiser` averages generator 0 over the steps."""
 
     def __init__(self, shape: SavedModel, plan: GanSettings) -> None:
         super().__init__()
+        # Saved models hold the weights under these names.
         self.makers = nn.ModuleList(generator(shape) for _ in range(2))
         self.critics = nn.ModuleList(PatchGan(plan.filters) for _ in range(2))
         self.histories = nn.ModuleList(History(plan.history, plan.patch) for _ in range(2))
-        self.denoiser = copy.deepcopy(self.makers[0])
+        self.denoiser = copy.deepcopy(self.generators[0])
+
+    @property
+    def generators(self) -> nn.ModuleList:
+        return self.makers
+
+    @property
+    def discriminators(self) -> nn.ModuleList:
+        return self.critics
 
     def weights(self) -> dict[str, Tensor]:
         return {k: v for k, v in self.state_dict().items() if not k.startswith("histories.")}
@@ -92,15 +101,17 @@ def train(
             nn.ModuleDict({k: gan.get_submodule(k) for k in ("makers", "critics", "denoiser")})
         )
     sets = [_patches(clean, _signal_level(noisy), plan.patch), _patches(noisy, 1, plan.patch)]
-    optimizers = [Adam(part.parameters(), plan.lr, beta=0.5) for part in (gan.makers, gan.critics)]
+    optimizers = [
+        Adam(part.parameters(), plan.lr, beta=0.5) for part in (gan.generators, gan.discriminators)
+    ]
     added = _NONE if plan.published else _OURS
     trainer = Trainer(gan, optimizers, plan.niter, plan.seed, added.schedule, checkpoint)
 
     def make(side: int, x: Tensor) -> Tensor:
-        return torch.stack([backend.run(gan.makers[side], x), x[:, 1]], 1)
+        return torch.stack([backend.run(gan.generators[side], x), x[:, 1]], 1)
 
     def judge(side: int, x: Tensor, is_real: bool) -> Tensor:
-        scores = backend.run(gan.critics[side], x)
+        scores = backend.run(gan.discriminators[side], x)
         loss = (
             functional.mse_loss
             if plan.arch == "improved"
@@ -123,7 +134,7 @@ def train(
         terms = [judge(side, real[side], True) for side in (0, 1)]
         terms += [judge(side, gan.histories[side](fake[side], rng), False) for side in (0, 1)]
         trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
-        follow(gan.denoiser, gan.makers[0], step, added.average)
+        follow(gan.denoiser, gan.generators[0], step, added.average)
     return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
 
 

@@ -15,7 +15,7 @@ T = TypeVar("T")
 _TIE = 1.015
 
 
-class Referee(Generic[T]):
+class EarlyStopping(Generic[T]):
     """Keeps the candidate nearest to a Wiener estimate that knows the measured noise.
 
     A network draws nearer to that estimate while it learns signal and moves away once it
