@@ -9,6 +9,7 @@ from matplotlib.image import imread
 
 import sfhush
 from helpers import ROOT, SHARED, needs_shared, shell
+from pictures import is_blank
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
 
 # Figures in all, those that need no public data, and numbered or named tables.
@@ -42,7 +43,7 @@ def test_every_figure_and_table(flow):
     assert status == 0, log[-3000:]
     figures = list(Path(f"book/{flow}/Fig").glob("*.png"))
     assert len(figures) == PAPERS[flow][0 if SHARED.is_dir() else 1]
-    assert all(imread(figure).std() > 0.02 for figure in figures)
+    assert [figure.name for figure in figures if is_blank(imread(figure))] == []
     if SHARED.is_dir():
         assert len(list(Path(f"book/{flow}/Fig").glob("table*.md"))) == PAPERS[flow][2]
         assert scons(f"check {DATA}", f"book/{flow}")[0] == 0

@@ -66,7 +66,8 @@ def test_dip_stops_near_its_best_iterate(kind, monkeypatch):
 
     monkeypatch.setattr(fit, "iterates", watched)
     found = snr(CLEAN, sfhush.dip(data, threads=1, guard=False))
-    assert found > max(scores) - 0.7
+    # Under band noise, the seed and even rounding move the gap between 0.2 and 1.1 dB.
+    assert found > max(scores) - {"white": 0.7, "band": 1.4}[kind]
     assert found > 7
     assert scores[-1] < max(scores) - 0.3
 

@@ -2,9 +2,11 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from helpers import events, noisy, run, saved, to_rsf, to_segy
+from pictures import is_blank
 from sfhush.plotting import canvas
 
 CLEAN = events(20, 50)
@@ -120,3 +122,17 @@ def test_window():
         run("sfhushwindow n2=20", to_segy(GATHERS.reshape(80, 50))).data, GATHERS
     )
     assert run("sfhushwindow f=50", GATHERS).failed("axis 1")
+
+
+def test_the_check_for_blank_figures_finds_empty_axes_and_flat_sections():
+    def looks_blank(picture):
+        return is_blank(imread(io.BytesIO(picture)))
+
+    figure, empty = Figure(), io.BytesIO()
+    with_curve, without = figure.subplots(2)
+    with_curve.plot([0, 1, 0])
+    without.grid(alpha=0.3)
+    figure.savefig(empty)
+    assert looks_blank(empty.getvalue())
+    assert not looks_blank(run("sfhushplot", CLEAN).out)
+    assert looks_blank(run("sfhushplot", 0 * CLEAN).out)

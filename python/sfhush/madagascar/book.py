@@ -16,6 +16,7 @@ from sfhush.madagascar.datasets import ADDRESS, DATASETS
 from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
 from sfhush.madagascar.proj import Flow, project
 from sfhush.madagascar.steps import Timed, Write, as_rsf
+from sfhush.madagascar.steps import seconds as seconds  # released flows import it from here
 
 T = TypeVar("T")
 
