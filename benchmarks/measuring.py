@@ -60,6 +60,11 @@ class Bench:
         return "survey.rsf"
 
     @functools.cached_property
+    def few_gathers(self) -> str:
+        shell("sfhushsynth kind=shots n1=1000 n2=240 n3=4 | sfhushnoise snr=3 > few.rsf")
+        return "few.rsf"
+
+    @functools.cached_property
     def section(self) -> str:
         """Its clean copy is clean.rsf: the Marmousi piece, or else a generated section."""
         if path := self.public("marmousi"):

@@ -19,7 +19,6 @@ _CASES = (
     ("SEG-Y line from a file", "sfhushfx key=none < {}.sgy"),
     ("SEG-Y line from a pipe", "cat {}.sgy | sfhushfx key=none"),
     ("RSF cube, `dim=3`", "sfhushfx dim=3 lenf=1 < {}-gathers.rsf"),
-    ("RSF gathers, `sfhush adapt=0`", "sfhush adapt=0 < {}-gathers.rsf"),
 )
 
 
@@ -39,6 +38,13 @@ def growth(bench: Bench) -> Iterator[Row]:
             f"{small:.0f} MB, {short:.3g} s",
             f"{large / small:.2f} times the memory, {long / short:.1f} the time",
         )
+
+
+def network_growth(bench: Bench) -> Iterator[Row]:
+    shell(f"sfhushwindow n=1000,240,10 < {bench.survey} > tenth.rsf")
+    small, large = (cost(f"sfhush adapt=0 < {name}")[0] for name in ("tenth.rsf", bench.survey))
+    growth = f"{large / small:.2f} times the memory"
+    yield "`sfhush adapt=0`, survey", f"{large:.0f} MB", "a tenth of it", f"{small:.0f} MB", growth
 
 
 def cost(command: str) -> tuple[float, float]:

@@ -1,17 +1,17 @@
-"""The tuned parts of the networks, beside plain versions and the machine's own rate."""
+"""The tuned parts of the networks, beside plain versions."""
 
+import cProfile
+import pstats
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import torch
-from torch.utils.flop_counter import FlopCounterMode
 
 import sfhush
-from measuring import SURVEY_SAMPLES, Bench, Row, seconds, timed
+from measuring import Bench, Row, seconds, timed
 from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
-from sfhush.neural.hush.features import BANDS, CHANNELS
-from sfhush.neural.hush.network import HushNet
-from sfhush.neural.runtime.device import Backend, cpu_has_bfloat16
+from sfhush.neural.hush import passes
+from sfhush.neural.runtime.device import Backend
 from sfhush.neural.sim.search import distance, nearest_blocks
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.trainer import Trainer
@@ -61,19 +61,18 @@ def search(bench: Bench) -> Iterator[Row]:
     yield timed("The same at ten times the size", large, "the section", ours)
 
 
-def matmul_share(bench: Bench) -> Iterator[Row]:
-    with FlopCounterMode(display=False) as counter:
-        HushNet()(torch.zeros(1, CHANNELS, 128, 128), torch.zeros(1, BANDS))
-    operations = counter.get_total_flops() / 128**2 * SURVEY_SAMPLES
-    kinds = {"n": torch.float32} | ({"y": torch.bfloat16} if cpu_has_bfloat16() else {})
-    for choice, kind in kinds.items():
-        matrix = torch.randn(2048, 2048).to(kind)
-        peak = 2 * 2048**3 / seconds(lambda matrix=matrix: matrix @ matrix, 10)
-        ours = operations / seconds(f"sfhush adapt=0 bf16={choice} < {bench.survey} > out.rsf", 1)
-        yield (
-            f"`sfhush adapt=0 bf16={choice}`, survey",
-            f"{ours / 1e9:.0f} GFLOP/s",
-            "a 2048 by 2048 matrix product",
-            f"{peak / 1e9:.0f} GFLOP/s",
-            f"{ours / peak:.0%} of it",
-        )
+def outside_torch(bench: Bench) -> Iterator[Row]:
+    """The share that a GPU could not speed up. It leaves out start-up."""
+    gathers = np.tile(sfhush.read(bench.few_gathers), (3, 1, 1))
+    sfhush.denoise(gathers[0], adapt=0)
+    profile = cProfile.Profile()
+    whole = seconds(lambda: profile.runcall(sfhush.denoise, gathers, adapt=0, workers=1), 1)
+    calls = pstats.Stats(profile).stats.items()
+    inside = sum(times[3] for (_, _, name), times in calls if name == passes._signal.__name__)
+    yield (
+        "`sfhush adapt=0` outside torch, 12 gathers",
+        f"{whole - inside:.2f} s",
+        "in all",
+        f"{whole:.2f} s",
+        f"{1 - inside / whole:.0%} of it",
+    )

@@ -61,14 +61,14 @@ def _removed(data: np.ndarray, result: np.ndarray) -> float:
 
 
 def _equally_strong(data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    ours, theirs = sfhush.denoise(data, save="model"), sfhush.fx(data)
+    ours, theirs = sfhush.denoise(data), sfhush.fx(data)
     if _removed(data, ours) > _removed(data, theirs):
         return ours, _matching(data, ours, lambda eps: sfhush.fx(data, eps=eps))
 
-    def told(share: float) -> np.ndarray:
-        return sfhush.denoise(data, model="model", sigma=share * float(data.std()))
+    def assuming(share: float) -> np.ndarray:
+        return sfhush.denoise(data, adapt=0, sigma=share * float(data.std()))
 
-    return _matching(data, theirs, told), theirs
+    return _matching(data, theirs, assuming), theirs
 
 
 def _matching(

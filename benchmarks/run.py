@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import harm
 import memory
 import networks
 import quality
@@ -26,9 +27,13 @@ BENCHMARKS = {
     "mssa": speed.mssa,
     "step": networks.dip_step,
     "search": networks.search,
-    "matmul": networks.matmul_share,
+    "torch": networks.outside_torch,
+    "axis": speed.third_axis,
+    "together": speed.together,
     "memory": memory.growth,
+    "network-memory": memory.network_growth,
     "report": survey_report.report,
+    "harm": harm.harm,
     "cubes": quality.cubes,
     "leakage": quality.leakage,
     "dip": quality.dip_seeds,

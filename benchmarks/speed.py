@@ -25,8 +25,9 @@ def survey(bench: Bench) -> Iterator[Row]:
     else:
         peer = "`sffxdecon`, taken as 25 M samples/s", SURVEY_SAMPLES / _FXDECON_RATE
     yield timed("`sfhushfx`, survey", seconds(f"sfhushfx {pipe}"), *peer)
-    ours = seconds(f"sfhush adapt=0 {pipe}", 2)
+    ours = seconds(f"sfhush adapt=0 {pipe}", 1)
     yield timed("`sfhush adapt=0`, survey", ours, *peer)
+    yield timed("The same with `bf16=n`", seconds(f"sfhush adapt=0 bf16=n {pipe}", 1), *peer)
     name, rate = "BM3D, taken as", _BM3D_RATE
     if installed("bm3d") and bench.section:
         name, rate = "BM3D on the section", SECTION_SAMPLES / seconds(lambda: exec(_BM3D), 2)
@@ -77,6 +78,21 @@ def section(bench: Bench) -> Iterator[Row]:
     else:
         peer = "BM3D, taken as 0.04 M samples/s", SECTION_SAMPLES / _BM3D_RATE
     yield timed("`sfhush`, section", ours, *peer)
+
+
+def third_axis(bench: Bench) -> Iterator[Row]:
+    shell("sfhushsynth kind=layers n1=500 n2=64 n3=64 | sfhushnoise snr=0 > cube.rsf")
+    flat, solid = (seconds(f"sfhush adapt=0 dim={n} < cube.rsf > out.rsf", 1) for n in (2, 3))
+    yield timed("`sfhush adapt=0 dim=3`, 64 by 64 by 500", solid, "`dim=2`", flat)
+
+
+def together(bench: Bench) -> Iterator[Row]:
+    """As in a pipe, or under scons -j2."""
+    sources = {"sfhush": bench.few_gathers, "sfhushdip niter=150": bench.section}
+    for program, source in sources.items():
+        one, other = (f"{program} < {source} > {name}.rsf 2> /dev/null" for name in ("a", "b"))
+        at_once, in_turn = seconds(f"{one} & {other} && wait $!", 1), 2 * seconds(one, 1)
+        yield timed(f"Two runs of `{program}` at once", at_once, "one after the other", in_turn)
 
 
 def start(bench: Bench) -> Iterator[Row]:

@@ -74,6 +74,33 @@ def random_gather(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> A
     return render(arrivals, _amplitudes(rng, count, traces), samples, wavelet)
 
 
+def random_flattened(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:
+    """Flat events, as after NMO, whose amplitude may change and reverse with offset."""
+    traces, samples = shape
+    count = int(log_uniform(rng, 2, 30) if rng.random() < 0.3 else log_uniform(rng, 30, 400))
+    angle = np.linspace(0, 1, traces) ** rng.choice([1, 2])
+    intercept = rng.standard_normal((count, 1)) * rng.lognormal(0, 0.6, (count, 1))
+    gradient = rng.normal(0, log_uniform(rng, 0.2, 3), (count, 1)) * (rng.random() < 0.6)
+    arrivals = np.repeat(rng.uniform(-20, samples + 20, (count, 1)), traces, 1)
+    if rng.random() < 0.35:  # velocities that are a little wrong
+        arrivals += rng.normal(0, log_uniform(rng, 0.5, 6), (count, 1)) * angle
+    return render(arrivals, intercept + gradient * angle, samples, wavelet)
+
+
+def random_few_events(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:
+    """A handful of smooth hyperbolas with silence between, as a simple model gives."""
+    traces, samples = shape
+    count = int(log_uniform(rng, 1, 16))
+    x = np.arange(traces) - rng.uniform(-0.3, 0.7) * traces
+    slowness = log_uniform(rng, 0.3, 7) * rng.uniform(0.3, 1, (count, 1))
+    depth = rng.uniform(0.1, 2, (count, 1)) * slowness * traces
+    moveout = np.hypot(depth, slowness * x) - depth
+    arrivals = rng.uniform(-0.1, 0.95, (count, 1)) * samples + moveout
+    strength = rng.choice([-1, 1], (count, 1)) * rng.uniform(0.3, 1, (count, 1))
+    change = rng.normal(0, 1.2, (count, 1)) * (rng.random() < 0.4) * abs(x) / traces
+    return render(arrivals, strength * (1 - change), samples, wavelet)
+
+
 def random_lines(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:
     """Straight and gently curved events in a few families of dip, steep enough to alias."""
     traces, samples = shape
@@ -88,6 +115,41 @@ def random_lines(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Ar
         reach = rng.uniform(0.1, 1, (count, 1)) * traces
         amplitudes *= np.clip((reach - abs(x)) / log_uniform(rng, 1, 30), 0, 1)
     return render(arrivals + _wobble(rng, count, traces), amplitudes, samples, wavelet)
+
+
+def random_coda(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:
+    """An earthquake on a fibre: arrivals, each with a long, dense train of about its own dip."""
+    traces, samples = shape
+    section = np.zeros(shape, np.float32)
+    dip = rng.choice([-1, 1]) * log_uniform(rng, 0.2, 2.5)
+    for _ in range(rng.integers(1, 3)):
+        count = int(samples * log_uniform(rng, 0.1, 0.8))
+        x = np.arange(traces) - rng.uniform(0, traces, (count, 1))
+        path = dip * (np.arange(traces) + 4 * smooth_field(rng, (traces,), (60,)))
+        onset = rng.uniform(-1, 0.6) * samples - path.mean()
+        lag = rng.uniform(0, 1.6 * samples + np.ptp(path), (count, 1))
+        arrivals = (
+            onset + path + lag + dip * rng.normal(0, log_uniform(rng, 0.02, 0.2), (count, 1)) * x
+        )
+        reach = np.exp(-np.minimum((x / log_uniform(rng, 20, 300)) ** 2, 30))
+        fading = np.exp(-lag / (samples * log_uniform(rng, 0.5, 6)))
+        section += render(
+            arrivals, _amplitudes(rng, count, traces) * reach * fading, samples, wavelet
+        )
+        dip *= rng.choice([1.7, 1.7, -1])  # the shear wave, or a reflection
+    return section
+
+
+def random_lenses(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:
+    """Many reflectors a few traces long: the fine texture of real sections."""
+    traces, samples = shape
+    length = log_uniform(rng, 1, 7)
+    count = min(1500, 1 + int(traces * samples / length / log_uniform(rng, 6, 60)))
+    x = np.arange(traces) - rng.uniform(-length, traces + length, (count, 1))
+    dip = rng.normal(rng.normal(0, 0.2), log_uniform(rng, 0.15, 1), (count, 1))
+    arrivals = np.where(abs(x) < 3 * length, rng.uniform(0, samples, (count, 1)) + dip * x, -1e4)
+    outline = np.maximum(0, 1 - (x / (3 * length)) ** 2) ** 6
+    return render(arrivals, rng.standard_normal((count, 1)) * outline, samples, wavelet)
 
 
 def random_diffractions(rng: Generator, shape: tuple[int, int], wavelet: Wavelet) -> Array:

@@ -1,54 +1,89 @@
-"""Random clean sections of every kind: what the shipped network is trained on."""
+"""Random clean sections of every kind: what the shipped network is taught to keep.
+
+Whatever is missing here, the network takes for noise. So nothing here is filtered Gaussian
+noise: chaotic geology comes from structure, in bounded bodies.
+"""
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft
+from scipy import fft, ndimage
 
 from sfhush.arrays import Array, rms
 from sfhush.synthetic import events
 from sfhush.synthetic.fields import log_uniform, smooth_field
-from sfhush.synthetic.structure import layered_model, random_geology
+from sfhush.synthetic.shots import random_shot
+from sfhush.synthetic.structure import Geology, layered_model, random_geology
 from sfhush.synthetic.wavelets import Wavelet, random_wavelet
 
 Shape = tuple[int, int]
 
+KINDS = {
+    "stack": 0.35,
+    "gather": 0.17,
+    "shot": 0.22,
+    "lines": 0.05,
+    "few": 0.08,
+    "flat": 0.08,
+    "coda": 0.05,
+}
+_FINELY_SAMPLED = 0.1  # the share of scenes with 2 to 10 times the samples that they need
 
-def random_scene(rng: Generator, shape: Shape) -> Array:
-    """A stack or a gather with the blemishes of field data but no random noise, at unit RMS."""
-    peak = log_uniform(rng, 0.06, 0.22) if rng.random() < 0.8 else log_uniform(rng, 0.02, 0.3)
+
+def random_kind(rng: Generator) -> str:
+    return str(rng.choice(list(KINDS), p=list(KINDS.values())))
+
+
+def random_scene(
+    rng: Generator,
+    shape: Shape,
+    kind: str | None = None,
+    oversampling: int | None = None,
+    has_lenses: bool = False,
+) -> Array:
+    """A stack or a gather with no random noise, at unit RMS; `kind` is one of KINDS."""
+    kind = kind or random_kind(rng)
+    if oversampling is None:
+        most = int(np.clip(shape[1] // 28, 2, 10))
+        oversampling = int(log_uniform(rng, 2, most + 1)) if rng.random() < _FINELY_SAMPLED else 1
+    while True:
+        if oversampling == 1:
+            scene = _scene(rng, shape, kind, has_lenses)
+        else:
+            coarse = _scene(rng, (shape[0], shape[1] // oversampling + 16), kind, has_lenses)
+            scene = _upsampled(coarse, oversampling)[:, 8 * oversampling :][:, : shape[1]]
+        if rms(scene) > 0.05:  # else its events fell outside the window
+            return _unit(scene)
+
+
+def _scene(rng: Generator, shape: Shape, kind: str, has_lenses: bool) -> Array:
+    peak = log_uniform(rng, 0.06, 0.22) if rng.random() < 0.8 else log_uniform(rng, 0.03, 0.3)
+    if kind == "shot":
+        return _unit(random_shot(rng, shape, peak))
     wavelet = random_wavelet(rng, peak)
-    main = rng.choice(3, p=[0.55, 0.33, 0.12])
-    scene = _unit((_stack, events.random_gather, events.random_lines)[main](rng, shape, wavelet))
-    if rng.random() < 0.12:  # as modelling gives it
+    main = {
+        "stack": _stack,
+        "gather": events.random_gather,
+        "lines": events.random_lines,
+        "few": events.random_few_events,
+        "flat": events.random_flattened,
+        "coda": events.random_coda,
+    }[kind](rng, shape, wavelet)
+    scene = _unit(main) * (rms(main) > 1e-3)
+    if has_lenses:
+        scene = _with_lenses(rng, scene, wavelet)
+    if rng.random() < {"few": 0.8, "flat": 0.45}.get(kind, 0.2):  # as modelling gives it
         return scene
-    extras = (
-        (0.1, _stack),
-        (0.25, events.random_lines),
-        (0.3, events.random_diffractions),
-        (0.55, _scattering),
-    )
+    extras = ((0.1, _stack), (0.2, events.random_lines), (0.3, events.random_diffractions))
     for chance, make in extras:
         if rng.random() < chance:
             own = random_wavelet(rng, peak * rng.uniform(0.35, 1.2))
             extra = _unit(make(rng, shape, own if rng.random() < 0.35 else wavelet))
-            scene += log_uniform(rng, 0.05, 0.6) * extra * np.sqrt(_envelope(rng, shape))
-    scene = _add_statics(rng, scene * _envelope(rng, shape), peak) * _trace_gains(rng, shape[0])
-    if rng.random() < 0.06:  # gathers side by side
-        scene = np.roll(scene, rng.integers(shape[0]), axis=0)
-    return _unit(scene)
-
-
-def random_live_zone(rng: Generator, shape: Shape) -> Array:
-    """False in a mute and on dead traces, when the section has them."""
-    traces, samples = shape
-    live = np.ones(shape, bool)
-    if rng.random() < 0.2:
-        distance = abs(np.arange(traces) - rng.uniform(-0.2, 1.2) * traces)
-        edge = rng.uniform(-0.3, 0.3) * samples + distance * log_uniform(rng, 0.02, 3)
-        live &= np.arange(samples) > np.minimum(edge, 0.8 * samples)[:, None]
-    if rng.random() < 0.15:
-        live[rng.random(traces) < log_uniform(rng, 0.01, 0.2)] = False
-    return live
+            scene += log_uniform(rng, 0.05, 0.7) * extra * np.sqrt(_envelope(rng, shape))
+    if kind == "stack" and rng.random() < 0.25:
+        scene = _with_chaotic_body(rng, scene, wavelet)
+    if rng.random() < 0.45:
+        scene = _roughened(rng, scene, peak)
+    return _unit(scene * _envelope(rng, shape))
 
 
 def _unit(data: Array) -> Array:
@@ -59,40 +94,43 @@ def _stack(rng: Generator, shape: Shape, wavelet: Wavelet) -> Array:
     return np.asarray(layered_model(rng, (1, *shape), wavelet, random_geology(rng))[0])
 
 
-def _scattering(rng: Generator, shape: Shape, wavelet: Wavelet) -> Array:
-    """Short, chaotic reflections within a fan of dips, as small heterogeneities give."""
-    frequency, wavenumber = fft.rfftfreq(shape[1]), fft.fftfreq(shape[0])[:, None]
-    distance = (wavenumber + rng.normal(0, 0.3) * frequency + 0.5) % 1 - 0.5
-    width = log_uniform(rng, 0.15, 2) * frequency + log_uniform(rng, 0.005, 0.06)
-    fan = (1 + (distance / width) ** 2) ** -rng.uniform(0.8, 3)
-    spectrum = fft.rfft2(rng.standard_normal(shape)) * fan * wavelet(frequency)
-    return np.asarray(fft.irfft2(spectrum, shape))
+def _with_chaotic_body(rng: Generator, scene: Array, wavelet: Wavelet) -> Array:
+    """A slump, a channel fill or a karst zone: contorted layers within a sharp outline."""
+    contorted = Geology(
+        fold_dip=log_uniform(rng, 0.3, 1.2),
+        fold_length=log_uniform(rng, 3, 12),
+        faults=0,
+        layer_thickness=log_uniform(rng, 2, 10),
+        facies_change=rng.uniform(0.3, 1.5),
+        facies_length=log_uniform(rng, 2, 8),
+        roughness=log_uniform(rng, 0.5, 3),
+    )
+    body = layered_model(rng, (1, len(scene), scene.shape[1]), wavelet, contorted)[0]
+    outline = smooth_field(rng, scene.shape, (log_uniform(rng, 20, 200), log_uniform(rng, 10, 50)))
+    inside = np.clip(5 * (outline - np.quantile(outline, rng.uniform(0.65, 0.92))), 0, 1)
+    return np.asarray(scene + inside * (log_uniform(rng, 0.5, 3) * body - scene))
+
+
+def _with_lenses(rng: Generator, scene: Array, wavelet: Wavelet) -> Array:
+    """Weak, and strongest among the strong reflectors."""
+    level = ndimage.uniform_filter(np.square(scene), (16, 48)).clip(1e-6) ** rng.uniform(0.1, 0.4)
+    lenses = events.random_lenses(rng, (len(scene), scene.shape[1]), wavelet)
+    return np.asarray(scene + log_uniform(rng, 0.07, 0.3) * rms(scene) * _unit(level * lenses))
+
+
+def _roughened(rng: Generator, scene: Array, peak: float) -> Array:
+    """Real reflectors vary in strength and phase over a few traces."""
+    lengths = (log_uniform(rng, 1, 6), log_uniform(rng, 0.7, 4) / peak)
+    quadrature = fft.irfft(1j * fft.rfft(scene, 2 * scene.shape[1]))[:, : scene.shape[1]]
+    strength, phase = (smooth_field(rng, scene.shape, lengths) for _ in range(2))
+    return np.asarray(scene + log_uniform(rng, 0.03, 0.3) * (strength * scene + phase * quadrature))
 
 
 def _envelope(rng: Generator, shape: Shape) -> Array:
     lengths = (log_uniform(rng, 25, 300), log_uniform(rng, 12, 100))
-    decay = rng.uniform(0, 2.5) * (rng.random() < 0.35) * np.linspace(0, 1, shape[1])
+    decay = rng.uniform(0, 3) * (rng.random() < 0.3) * np.linspace(0, 1, shape[1])
     return np.asarray(np.exp(rng.uniform(0, 0.7) * smooth_field(rng, shape, lengths) - decay))
 
 
-def _add_statics(rng: Generator, scene: Array, peak: float) -> Array:
-    if rng.random() < 0.65:
-        return scene
-    shifts = smooth_field(rng, (len(scene),), (log_uniform(rng, 0.5, 3),))[:, None]
-    shifts *= log_uniform(rng, 0.004, 0.06) / peak
-    padded = 2 * scene.shape[1]
-    delay = np.exp(-2j * np.pi * fft.rfftfreq(padded) * shifts)
-    mirrored = np.concatenate([scene, scene[:, ::-1]], axis=1)
-    return np.asarray(fft.irfft(fft.rfft(mirrored) * delay)[:, : scene.shape[1]])
-
-
-def _trace_gains(rng: Generator, traces: int) -> Array:
-    """Uneven coupling and a periodic acquisition footprint."""
-    gains = np.zeros(traces)
-    if rng.random() < 0.45:
-        coupling = smooth_field(rng, (traces,), (log_uniform(rng, 0.5, 3),))
-        gains += log_uniform(rng, 0.02, 0.35) * coupling
-    if rng.random() < 0.15:
-        pattern = rng.standard_normal(rng.integers(2, 13))
-        gains += log_uniform(rng, 0.03, 0.25) * np.resize(pattern, traces)
-    return np.exp(gains)[:, None]
+def _upsampled(scene: Array, factor: int) -> Array:
+    return np.asarray(fft.idct(fft.dct(scene), n=scene.shape[1] * factor) * factor)

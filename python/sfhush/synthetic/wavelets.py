@@ -42,6 +42,22 @@ def random_wavelet(rng: Generator, peak: float) -> Wavelet:
     return spectrum
 
 
+def ringing_wavelet(rng: Generator, peak: float) -> Wavelet:
+    """A damped sinusoid with a sharp onset, as a geophone or a shallow layer gives."""
+    damping = peak / log_uniform(rng, 0.4, min(5, 40 * peak))  # per sample
+    high = min(peak * log_uniform(rng, 1.5, 8), 0.45)
+    order, derivatives = rng.integers(2, 7), rng.integers(0, 3)
+
+    def spectrum(frequency: Array) -> Array:
+        s = 2j * np.pi * frequency
+        resonance = (2 * np.pi * peak) ** 2 / ((s + damping) ** 2 + (2 * np.pi * peak) ** 2)
+        low_cut = (s / (s + np.pi * peak)) ** derivatives
+        anti_alias = 1 / (1 + 1j * frequency / high) ** order / (1 + (frequency / 0.44) ** 40)
+        return np.asarray(resonance * low_cut * anti_alias)
+
+    return spectrum
+
+
 def convolve(reflectivity: Array, wavelet: Wavelet, oversampling: int = 1) -> Array:
     """Circular convolution along time, which also undoes the reflectivity's oversampling."""
     samples = reflectivity.shape[-1] // oversampling

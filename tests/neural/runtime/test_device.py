@@ -13,6 +13,7 @@ import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.neural.dip.network import Generator
 from sfhush.neural.gan.networks import PatchGan, ResidualUNet, ResNet
+from sfhush.neural.hush.format1 import network as format1
 from sfhush.neural.hush.network import HushNet
 from sfhush.neural.runtime import device
 from sfhush.neural.runtime.device import Backend, to_array
@@ -29,9 +30,17 @@ QUICK = {
     "sfhushtae": "epochs=1 patches=4 batch=2 filters=4 guard=n",
     "sfhushsim": "epochs=1 patches=4 batch=2 filters=2 patch=16 guard=n",
 }
+
+
+class Last(nn.Sequential):
+    def forward(self, *inputs):
+        return self[0](*inputs).final
+
+
 NETWORKS = {
     "dip": (Generator, [(1, 4, 64, 64)]),
-    "hush": (HushNet, [(2, 5, 16, 16), (2, 17)]),
+    "hush": (lambda: Last(HushNet()), [(2, 20, 40), (2, 20, 40)]),
+    "hush, format 1": (format1.HushNet, [(2, 5, 16, 16), (2, 17)]),
     "tae": (lambda: TiedAutoencoder(4, True), [(2, 2, 16, 16)]),
     "sim": (lambda: SkiplessUNet(4, 2), [(2, 2, 16, 16)]),
     "unet": (lambda: ResidualUNet(4, 2, 2, 4), [(2, 2, 16, 16)]),

@@ -1,92 +1,70 @@
 """Adapting the network to the user's data, with no clean labels.
 
-Recorrupted-to-recorrupted training (Pang et al., 2021): with z drawn like the noise in y, the
-noise in y + a z is independent of that in y - z / a, so one can be the label of the other.
+The network's own split of the data is remixed: the noise from one place is added to the signal
+from another (Tzinis et al., 2022). That split is the mean of several passes, with hum and bursts
+fitted, so there is something for a single pass to learn from it.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
-import torch
+from numpy.random import Generator
+from torch import nn
 
-from sfhush.arrays import Array, round_up
-from sfhush.neural.hush.features import prepare
-from sfhush.neural.hush.measured import Measured
-from sfhush.neural.hush.network import MULTIPLE, HushNet
-from sfhush.neural.runtime.device import Backend, to_array
+from sfhush.arrays import Array, rms
+from sfhush.method import Panel
+from sfhush.neural.hush.bursts import without_glitches
+from sfhush.neural.hush.examples import NEGLIGIBLE_OF_BACKGROUND, NEGLIGIBLE_OF_SIGNAL, example
+from sfhush.neural.hush.loss import error_in_decibels
+from sfhush.neural.hush.network import trained_network
+from sfhush.neural.hush.section import denoise_section
+from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Runner
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.patches import Patches
 from sfhush.neural.training.trainer import Trainer, fading
-from sfhush.noise.model import NoiseModel
 
-_PATCH = (128, 128)
-_BATCH = 2
-_RECORRUPTION = 0.5
-_RATE = 1e-4
-
-
-def adapt(
-    network: HushNet, sections: Sequence[Measured], steps: int, seed: int, backend: Backend
-) -> Array:
-    """Changes the network, and returns the losses."""
-    largest = np.max([section.data.shape for section in sections], axis=0)
-    height, width = (
-        round_up(min(side, n), MULTIPLE) for side, n in zip(_PATCH, largest, strict=True)
-    )
-    images = [
-        _padded(np.stack([s.data, s.noise.level, s.told.level]), height, width) for s in sections
-    ]
-    patches = Patches(images, [image[1] > 0 for image in images], (height, width))
-    trainer = Trainer(
-        network, [Adam(network.parameters(), _RATE)], steps, seed, fading(0.3, warm_up=0.1)
-    )
-    for _, rng in trainer:
-        places = patches.places(rng, _BATCH)
-        examples = [
-            _example(patch[:, :: rng.choice([-1, 1])], sections[place[0]].noise.spectrum, rng)
-            for patch, place in zip(patches.cut(places), places, strict=True)
-        ]
-        channels, colour, given, wanted, weight = (
-            np.stack(part) for part in zip(*examples, strict=True)
-        )
-        change = backend.run(network, backend.tensor(channels), backend.tensor(colour))
-        made, root = to_array(change), np.sqrt(weight)
-        missing = _without(root * (wanted - made), root * (given - made))
-        error = backend.tensor(root) * (change - change.detach()) - backend.tensor(missing)
-        trainer.descend(torch.mean(error**2), clip=1.0)
-    return trainer.history
+_PATCH = (128, 256)
+_PASSES = 4
+_RATE = 3e-5  # tuned: at 1e-4 the result can fall
+_LONGEST_GRADIENT = 25.0  # as in pretraining
 
 
-def _without(error: Array, removed: Array) -> Array:
-    """The error, less its likeness to what was removed from each trace.
+def adapted(
+    runner: Runner, panels: Sequence[Panel], steps: int, seed: int, backend: Backend
+) -> tuple[nn.Module, Array]:
+    """The network, and its losses: the error over the noise, in power.
 
-    That part comes mostly from errors in the measured level, which would be learned as signal.
+    Every step also rehearses a generated example, so that the network does not forget to keep
+    what the user's data happen to lack.
     """
-    power = np.sum(np.square(removed), -1, keepdims=True) + np.float32(1e-6)
-    return np.asarray(error - removed * np.sum(error * removed, -1, keepdims=True) / power)
+    network = backend.build(lambda: trained_network(runner.saved), seed)
+    splits = [_split(runner, panel) for panel in panels]
+    height, width = np.min([_PATCH, np.max([p.data.shape for p in panels], 0)], 0).tolist()
+    patches = Patches(splits, [panel.live for panel in panels], (height, width))
+    optimizer = Adam(network.parameters(), _RATE)
+    trainer = Trainer(network, [optimizer], steps, seed, fading(0.3, warm_up=0.1))
+    for _, rng in trainer:
+        losses = []
+        for arrays in (_remixed(patches, rng), example(rng)):
+            noisy, clean, live, negligible = (backend.tensor(array[None]) for array in arrays)
+            estimates = network(noisy, live, backend.bfloat16)
+            losses.append(error_in_decibels(estimates, noisy, clean, live, negligible))
+        trainer.descend((losses[0] + losses[1]) / 2, clip=_LONGEST_GRADIENT)
+    return network, np.asarray(10 ** (trainer.history / 10))
 
 
-def _padded(image: Array, height: int, width: int) -> Array:
-    """With dead samples: a mirrored copy would let the network see a label's own noise."""
-    return np.pad(
-        image, [(0, 0), (0, max(0, height - image.shape[1])), (0, max(0, width - image.shape[2]))]
-    )
+def _split(runner: Runner, panel: Panel) -> Array:
+    signal = denoise_section(runner, _PASSES, panel.data, panel.live)
+    return np.stack([signal, without_glitches(panel.data) - signal, panel.live])
 
 
-def _example(patch: Array, spectrum: Array, rng: np.random.Generator) -> tuple[Array, ...]:
-    data, level, told = patch[0] * np.float32(rng.choice([-1, 1])), patch[1], patch[2]
-    extra = NoiseModel(spectrum, level).draw(rng)
-    total = NoiseModel(spectrum, told * np.float32(np.hypot(1, _RECORRUPTION)))
-    noisier = data + _RECORRUPTION * extra
-    features = prepare(noisier, total)
-    given = noisier / features.scale - features.base
-    wanted = (data - extra / _RECORRUPTION) / features.scale - features.base
-    # Noisy traces give noisy labels, and bursts give none.
-    weight = np.minimum(np.square(features.channels[-1]), 1) * (told <= 1.01 * level)
-    return (
-        features.channels,
-        features.colour,
-        np.clip(given, -20, 20),
-        np.clip(wanted, -20, 20),
-        weight,
-    )
+def _remixed(patches: Patches, rng: Generator) -> tuple[Array, ...]:
+    (signal, _, live), (_, noise, has_noise) = patches.draw(rng, 2)
+    noise, has_noise = noise[::-1], has_noise[::-1]
+    live = live * has_noise
+    signal, noise = signal * live, noise * live * float(rng.choice([-1, 1]))
+    scale = np.float32(rms(signal + noise) or 1)
+    signal, noise = signal / scale, noise / scale
+    negligible = NEGLIGIBLE_OF_SIGNAL * signal**2 + NEGLIGIBLE_OF_BACKGROUND * noise**2
+    return signal + noise, signal, live, negligible

@@ -1,63 +1,80 @@
 """Denoising a cube with a denoiser of sections.
 
-A cosine transform across a few neighbouring lines gathers their signal into a few sections and
-leaves the noise as it was, so each of those sections is easier than a line.
+A cosine transform across neighbouring lines gathers their signal into a few sections and leaves
+the noise spread over all, so each of those sections is easier than a line.
 """
 
+import functools
 import itertools
 from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask, rms
 from sfhush.dsp.masks import fill_dead_traces
-from sfhush.noise.model import NoiseModel
+from sfhush.neural.hush.bursts import without_glitches
 
-Section = Callable[[Array, NoiseModel], Array]
+Section = Callable[[int, Array, Mask], Array]  # from passes, data and their live samples
 
-_LINES = 8
+# Tuned on generated cubes.
+_LINES = 16  # in a block
 _SHORTEST = 8  # lines of fewer traces are used only if the cube has no longer ones
+_CELL = 48  # samples over which a trace's noise is measured
+_USUAL_SPREAD = 2.5  # times the median power, which steady noise seldom exceeds in a cell
+_UNEVEN = 0.15  # the share of the noise beyond that, at which weighting is worth two more passes
 
 
-def denoise_cube(section: Section, data: Array, noise: NoiseModel, shifted: bool) -> Array:
-    """The mean over both directions; `shifted` repeats each with its blocks moved by half."""
+def denoise_cube(section: Section, passes: int, data: Array, live: Mask) -> Array:
+    """The mean over both directions. Further passes move the blocks by half."""
     axes = [axis for axis in (0, 1) if data.shape[1 - axis] >= min(_SHORTEST, data.shape[axis])]
-    data, noise = _evened(section, data, noise, axes[0])
-    starts = (0, _LINES // 2) if shifted else (0,)
-    ways = list(itertools.product(axes, starts))
-    total = sum(_in_blocks(section, data, noise, axis, _LINES, start) for axis, start in ways)
-    return np.asarray(total / np.float32(len(ways)))
+    starts = (0, _LINES // 2) if passes > len(axes) else (0,)
+    ways = list(itertools.product(starts, axes))
+    each = functools.partial(section, max(1, passes // len(ways)))
+
+    data = without_glitches(data * live)
+    scale = np.float32(rms(data) or 1)
+    data = fill_dead_traces(data / scale, live)
+    known = live | (data != 0)
+    total = _in_blocks(each, data, known, _LINES, *ways[0])
+    if _noise_weights(data - total, live) is not None:
+        # A loud trace spoils its whole block, so line by line an estimate stands in for it.
+        guide = _in_blocks(functools.partial(section, 1), data, known, 1, *ways[0])
+        weights = _noise_weights(data - guide, live)
+        data = data if weights is None else guide + weights * (data - guide)
+        total = _in_blocks(each, data, known, _LINES, *ways[0])
+    for way in ways[1:]:
+        total += _in_blocks(each, data, known, _LINES, *way)
+    return np.asarray(total * (scale / len(ways)))
 
 
-def _evened(
-    section: Section, data: Array, noise: NoiseModel, axis: int
-) -> tuple[Array, NoiseModel]:
-    """A dead or very noisy trace would spoil its whole block, so an estimate stands in for it."""
-    live = noise.level > 0
-    typical = np.median(noise.level, (0, 1), keepdims=True)
-    typical = np.maximum(typical, np.median(noise.level[live]))
-    trust = np.minimum(1, np.square(1.3 * typical / np.where(live, noise.level, np.inf)))
-    if trust.min() > 0.5:
-        return data, noise
-    guide = fill_dead_traces(_in_blocks(section, data, noise, axis, 1, 0) * live, live)
-    trust = trust.astype(np.float32)
-    return guide + trust * (data - guide), NoiseModel(noise.spectrum, trust * noise.level)
+def _noise_weights(noise: Array, live: Mask) -> Array | None:
+    """Under one where a trace is noisier than the rest at that time; None if few are."""
+    starts = np.arange(0, max(1, noise.shape[-1] - _CELL // 2), _CELL)
+    counts = np.add.reduceat(live, starts, -1, dtype=np.float32)
+    power = np.add.reduceat(np.square(noise * live, dtype=float), starts, -1) / counts.clip(1)
+    usual = np.array([np.median(cell[cell > 0]) if cell.any() else 0 for cell in power.T])
+    limit = _USUAL_SPREAD * usual + 1e-6  # of the cube's power: no less is worth the passes
+    if np.sum(np.maximum(power - limit, 0)) <= _UNEVEN * np.sum(power):
+        return None
+    weights = np.minimum(1, 0.5 * limit / (power + 1e-30)).astype(np.float32)
+    return np.repeat(weights, np.diff([*starts, noise.shape[-1]]), -1)
 
 
 def _in_blocks(
-    section: Section, data: Array, noise: NoiseModel, axis: int, size: int, start: int
+    section: Callable[[Array, Mask], Array],
+    data: Array,
+    live: Mask,
+    size: int,
+    start: int,
+    axis: int,
 ) -> Array:
     result = np.zeros_like(data)
-    lines, levels, results = (values.swapaxes(0, axis) for values in (data, noise.level, result))
+    lines, lives, results = (values.swapaxes(0, axis) for values in (data, live, result))
     edges = sorted({0, *range(start, len(lines), size), len(lines)})
     for block in itertools.starmap(slice, itertools.pairwise(edges)):
-        if not levels[block].any():
-            continue
-        cosines = fft.dct(np.eye(len(lines[block]), dtype=np.float32), axis=0, norm="ortho")
-        mixed = np.tensordot(cosines, lines[block], 1)
-        spreads = np.sqrt(np.tensordot(np.square(cosines), np.square(levels[block]), 1))
-        for values, level in zip(mixed, spreads, strict=True):
-            values[:] = section(values, NoiseModel(noise.spectrum, level)) * (level > 0)
-        results[block] = np.tensordot(cosines.T, mixed, 1)
+        known = np.asarray(lives[block].any(0))
+        mixed = fft.dct(lines[block], axis=0, norm="ortho")
+        denoised = np.stack([section(values, known) for values in mixed])
+        results[block] = fft.idct(denoised, axis=0, norm="ortho")
     return result

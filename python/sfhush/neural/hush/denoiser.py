@@ -1,93 +1,78 @@
-"""Running the network on a panel."""
+"""Denoising a panel: a section or a cube, under NMO or not, and the user's controls."""
 
 import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from sfhush.arrays import Array, Mask, rms
 from sfhush.method import Panel
+from sfhush.neural.hush import controls, diagnosis
+from sfhush.neural.hush.bursts import without_glitches
 from sfhush.neural.hush.cubes import denoise_cube
-from sfhush.neural.hush.features import prepare
-from sfhush.neural.hush.format1.traces import trace_distortion
-from sfhush.neural.hush.measured import Measured, measure
-from sfhush.neural.hush.network import MULTIPLE
-from sfhush.neural.runtime.inference import Runner, Tiling, in_tiles
-from sfhush.noise.model import NoiseModel
-
-TILING = Tiling(1536, 1408, MULTIPLE, "constant")
-_QUIET = 0.002  # of the noise's mean power
+from sfhush.neural.hush.gaps import islands_in_mutes, with_dead_traces_filled, with_mutes_quiet
+from sfhush.neural.hush.moveout import blended
+from sfhush.neural.hush.section import denoise_section
+from sfhush.neural.runtime.inference import Runner
 
 
 @dataclass(frozen=True)
 class Denoiser:
     runner: Runner
     passes: int
-    sigma: float | None
-    strength: float
+    sigma: float | None = None
+    strength: float = 1.0
+    correlated: bool = True
+    is_verbose: bool = False
 
     def __call__(self, panel: Panel) -> Array:
-        sigma = None if self.sigma is None else self.sigma / panel.scale
-        if sigma == 0 or self.strength == 0:
+        if self.sigma == 0 or self.strength == 0:
             return panel.data
         recorded = panel.recorded or panel
-        rows = (-1, recorded.data.shape[-1])
-        found = self.measured(recorded.data.reshape(rows), recorded.live.reshape(rows), sigma)
-        panel.remarks.tell(_describe(recorded, found))
-        data, noise = found.data, found.told
+        signal = self._estimate(recorded)
         if panel.warp:
-            data, noise = panel.warp.forward(data), noise.stretched(panel.warp)
+            flat = np.where(panel.live, self._estimate(panel), panel.data)
+            signal = blended(recorded.data, signal, panel.warp.inverse(flat) * recorded.live)
+        signal = self._controlled(recorded, signal)
+        if self.is_verbose:
+            said = diagnosis.describe(recorded.data, signal, recorded.live, panel.scale)
+            panel.remarks.tell(said)
+        return panel.warp.forward(signal) if panel.warp else signal
+
+    def _estimate(self, panel: Panel) -> Array:
+        section = functools.partial(denoise_section, self.runner)
         if panel.data.ndim == 3:
-            signal = denoise_cube(
-                functools.partial(self._section, passes=max(1, self.passes // 4)),
-                data.reshape(panel.data.shape),
-                NoiseModel(noise.spectrum, noise.level.reshape(panel.data.shape)),
-                shifted=self.passes > 1,
-            ).reshape(rows)
+            return denoise_cube(section, self.passes, panel.data, panel.live) * panel.live
+        data, live, half = panel.data * panel.live, panel.live, max(1, self.passes // 2)
+        if live.any(1).all():
+            signal = section(self.passes, data, live)
         else:
-            signal = self._section(data, noise, self.passes)
-        # The network sees too little of a trace to find all of its gain and static.
-        redundancy = float(np.mean(noise.spectrum**2))
-        signal += trace_distortion(data - signal, signal, np.square(noise.level), redundancy)
-        signal = signal.reshape(panel.data.shape) * np.float32(found.scale)
-        return signal if self.strength == 1 else panel.data + self.strength * (signal - panel.data)
+            # Filling dead traces helps long events and hinders short ones, so both are tried.
+            filled = section(half, *with_dead_traces_filled(data, live))
+            signal = (section(half, data, live) + filled) / 2
+        if (islands := islands_in_mutes(live)) is not None:
+            signal = np.where(islands, section(half, *with_mutes_quiet(data, live)), signal)
+        return np.asarray(signal * live)
 
-    def measured(self, data: Array, live: Mask, sigma: float | None) -> Measured:
-        return measure(data, live, sigma, functools.partial(self._section, passes=1))
+    def _controlled(self, panel: Panel, signal: Array) -> Array:
+        if self.sigma is not None or self.strength > 1 or not self.correlated:
+            shape = (-1, *signal.shape[-2:])
+            lines = zip(*(x.reshape(shape) for x in (panel.data, signal, panel.live)), strict=True)
+            sigma = self.sigma and self.sigma / panel.scale
+            signal = np.reshape([self._split_again(sigma, *line) for line in lines], signal.shape)
+        if self.strength < 1:
+            return np.asarray(panel.data + np.float32(self.strength) * (signal - panel.data))
+        return signal
 
-    def _section(self, data: Array, noise: NoiseModel, passes: int) -> Array:
-        """The mean over mirrored and negated copies, which the network does not treat alike."""
-        features = prepare(data, noise)
-        change = np.zeros_like(data)
-        for number in range(passes):
-            across, down = (-1 if number & 1 else 1), (-1 if number & 4 else 1)
-            sign = np.float32(-1 if number & 2 else 1)
-            channels = features.channels[:, ::across, ::down]
-            if sign < 0:
-                channels = np.concatenate([-channels[:-1], channels[-1:]])
-            result = in_tiles(lambda tiles: self._run(tiles, features.colour), channels, TILING)
-            change += sign * result[::across, ::down]
-        return np.asarray((features.base + _within_band(change, noise) / passes) * features.scale)
-
-    def _run(self, tiles: Array, colour: Array) -> Array:
-        return self.runner(tiles, np.tile(colour, (len(tiles), 1)))
-
-
-def _within_band(change: Array, noise: NoiseModel) -> Array:
-    """The network's stride leaves a faint tone at Nyquist, which shows where the data have none."""
-    if noise.spectrum.min() > 10 * _QUIET:
-        return change
-    length = fft.next_fast_len(change.shape[-1] + 16, real=True)
-    power = noise.power(length)
-    gain = power / (power + np.float32(_QUIET))
-    return np.asarray(fft.irfft(fft.rfft(change, length) * gain, length)[:, : change.shape[-1]])
-
-
-def _describe(panel: Panel, found: Measured) -> str:
-    level = rms(found.noise.level) / np.sqrt(panel.live.mean())
-    return (
-        f"noise level {level * found.scale * panel.scale:.4g}, "
-        f"or {100 * min(level, 1) ** 2:.3g}% of the energy; "
-        f"{np.count_nonzero(found.bursts)} samples in bursts"
-    )
+    def _split_again(self, sigma: float | None, data: Array, signal: Array, live: Mask) -> Array:
+        data = without_glitches(data)
+        scale = rms(data)
+        if not scale:
+            return signal
+        data, signal = data / scale, signal / scale
+        if not self.correlated:
+            signal = data - controls.independent_part(data, data - signal) * live
+        if sigma is not None or self.strength > 1:
+            level = controls.noise_rms(data, signal, live) if sigma is None else sigma / scale
+            signal = controls.with_noise_of(max(1, self.strength) * level, data, signal, live)
+        return np.asarray(signal * live * scale, np.float32)

@@ -1,82 +1,76 @@
 """Training examples for the shipped network: generated scenes under generated noise."""
 
-import functools
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft
 
 from sfhush.arrays import Array, rms
-from sfhush.neural.hush.features import prepare
-from sfhush.noise.model import NoiseModel
-from sfhush.synthetic.fields import log_uniform, smooth_field
-from sfhush.synthetic.scenes import random_live_zone, random_scene
+from sfhush.synthetic.acquisition import as_processed, as_recorded, random_live_zone
+from sfhush.synthetic.field_noise import field_noise
+from sfhush.synthetic.scenes import random_kind, random_scene
 
-SHAPE = (192, 128)
-SCENES = 16000
-_FREQUENCY = fft.rfftfreq(SHAPE[1])
+# (traces, samples), and its chance. Small examples give variety; large ones teach the network
+# to trust statistics over wide regions.
+SHAPES = {
+    (112, 176): 0.26,
+    (128, 128): 0.08,
+    (80, 256): 0.16,
+    (128, 256): 0.1,
+    (208, 128): 0.09,
+    (48, 384): 0.08,
+    (30, 320): 0.08,
+    (16, 256): 0.05,
+    (8, 320): 0.035,
+    (288, 272): 0.02,
+    (96, 512): 0.03,
+    (448, 96): 0.015,
+}
+_SNR_RANGES = {(-14, -6): 0.05, (-6, 5): 0.44, (5, 16): 0.29, (16, 42): 0.22}  # dB, and chance
+_CONTENTS = {"both": 0.912, "signal": 0.07, "noise": 0.018}
+# Fine texture looks like smeared noise. Under noise that is plainly not smeared, it is the earth's.
+_LENSES, _HIGHEST_SNR_WITH_LENSES = 0.33, 18
+# Errors under these shares of the power gain nothing, so that easy examples do not rule the loss.
+NEGLIGIBLE_OF_BACKGROUND, _NEGLIGIBLE_OF_NOISE, NEGLIGIBLE_OF_SIGNAL = 0.006, 3e-4, 1e-5
 
 
-@functools.cache
-def _scene(seed: int, number: int) -> Array:
-    return random_scene(np.random.default_rng([seed, 1, number]), SHAPE).astype(np.float16)
+class Example(NamedTuple):
+    noisy: Array
+    clean: Array
+    live: Array
+    negligible: Array  # the error, as a power at each sample, below which nothing is gained
 
 
-def example(rng: Generator, seed: int) -> tuple[Array, Array, Array, Array]:
-    """Channels, colour, the correction to learn and the weight of each sample's error."""
-    clean = _scene(seed, int(rng.integers(SCENES))).astype(np.float32)
+def example_shape(rng: Generator) -> list[int]:
+    """The first thing that `example` draws."""
+    return list(rng.choice(list(SHAPES), p=list(SHAPES.values())).tolist())
+
+
+def example(rng: Generator) -> Example:
+    traces, samples = example_shape(rng)
+    kind = random_kind(rng)
+    snr = rng.uniform(*rng.choice(list(_SNR_RANGES), p=list(_SNR_RANGES.values())))
+    may_have_lenses = kind in ("stack", "gather", "flat") and snr < _HIGHEST_SNR_WITH_LENSES
+    has_lenses = may_have_lenses and rng.random() < _LENSES
+    contents = "both" if has_lenses else rng.choice(list(_CONTENTS), p=list(_CONTENTS.values()))
+
+    clean = random_scene(rng, (traces, samples), kind, has_lenses=has_lenses)
     clean = clean[:: rng.choice([-1, 1])] * float(rng.choice([-1, 1]))
-    live = random_live_zone(rng, SHAPE)
-    snr = rng.uniform(-6, 14) if rng.random() < 0.8 else rng.uniform(14, 36)
-    noise = NoiseModel(_spectrum(rng, clean), _level(rng) * live * np.float32(10 ** (-snr / 20)))
-    clean = clean * live * (rng.random() > 0.015)  # some examples are noise alone
-    features = prepare(clean + noise.draw(rng), _misjudged(rng, noise))
-    wanted = clean / features.scale - features.base
-    # Each scene counts by its error relative to the base estimate's, as a mean in dB does.
-    weight = live * np.square(features.scale / features.scale.mean())
-    weight /= np.mean(weight * np.square(wanted)) + 0.01
-    return features.channels, features.colour, wanted, weight
+    if rng.random() < 0.85:
+        clean = as_recorded(rng, clean)
+    noise, steady = field_noise(rng, clean, kind == "stack", "independent" if has_lenses else None)
+    # On a raw shot the loudest traces set the RMS, and the noise is met on the ordinary ones.
+    ordinary = max(float(np.median(np.sqrt(np.mean(np.square(clean), 1)))), 1e-3)
+    noise *= (ordinary if rng.random() < 0.6 else 1) * 10 ** (-snr / 20)
+    pair = np.stack([clean * (contents != "noise"), noise * (contents != "signal")])
+    if contents != "noise":
+        pair = as_processed(rng, pair)
 
-
-def _spectrum(rng: Generator, clean: Array) -> Array:
-    kind = rng.random()
-    if kind < 0.33:
-        return np.ones(len(_FREQUENCY))
-    if kind < 0.7:  # like the signal's, as after processing
-        power = np.mean(abs(fft.rfft(clean * np.hanning(SHAPE[1]))) ** 2, axis=0)
-        power = np.convolve(np.pad(power, 3, "reflect"), np.hanning(7), "valid")
-        power **= rng.uniform(0.6, 1.1)
-    else:
-        low, f = log_uniform(rng, 0.005, 0.1), np.maximum(_FREQUENCY, 0.002)
-        high = min(0.5, low + log_uniform(rng, 0.05, 0.5))
-        power = f ** rng.uniform(-1.5, 1) / (1 + (low / f) ** 4) / (1 + (f / high) ** 10)
-    power = power * np.exp(rng.uniform(0, 0.6) * smooth_field(rng, power.shape, (6,))) + 1e-20
-    power = power / power.mean() + log_uniform(rng, 1e-4, 0.5) * (rng.random() < 0.5)
-    return np.asarray(power / power.mean())
-
-
-def _level(rng: Generator) -> Array:
-    log_level = np.zeros(SHAPE, np.float32)
-    if rng.random() < 0.4:
-        length = 0.5 if rng.random() < 0.75 else log_uniform(rng, 1, 30)
-        log_level += rng.uniform(0.05, 0.8) * smooth_field(rng, SHAPE[:1], (length,))[:, None]
-    if rng.random() < 0.4:
-        log_level += rng.uniform(0, 0.5) * smooth_field(
-            rng, SHAPE, (200, log_uniform(rng, 30, 200))
-        )
-    level = np.exp(log_level)
-    level /= rms(level)
-    for _ in range(int(log_uniform(rng, 1, 80)) * (rng.random() < 0.15)):  # spikes and bursts
-        start, length = rng.integers(SHAPE[1]), int(log_uniform(rng, 1, 150))
-        span = slice(max(0, start - length // 2), start + length // 2 + 1)
-        level[rng.integers(SHAPE[0]), span] *= log_uniform(rng, 2, 40)
-    return level
-
-
-def _misjudged(rng: Generator, noise: NoiseModel) -> NoiseModel:
-    """The noise as a measurement would give it."""
-    spectrum = noise.spectrum * np.exp(0.07 * smooth_field(rng, noise.spectrum.shape, (4,)))
-    error = rng.normal(0.01, 0.04) + rng.uniform(0, 0.05) * smooth_field(rng, SHAPE, (80, 50))
-    if np.ptp(noise.level[noise.level > 0]) > 0:
-        error += rng.uniform(0, 0.15) * rng.standard_normal((SHAPE[0], 1))
-    return NoiseModel(spectrum / spectrum.mean(), (noise.level * np.exp(error)).astype(np.float32))
+    live = random_live_zone(rng, clean.shape)
+    if contents == "signal" and rng.random() < 0.3:  # a model's silence is exact zeros
+        live = live & (abs(pair[0]) > 1e-5 * abs(pair[0]).max())
+    if rms(pair.sum(0) * live) < 1e-3 * rms(pair.sum(0)):
+        live = np.ones_like(live)
+    clean, noise = pair * live / np.float32(rms(pair.sum(0)[live]))
+    negligible = (NEGLIGIBLE_OF_BACKGROUND * steady**2 + _NEGLIGIBLE_OF_NOISE) * np.square(noise)
+    return Example(clean + noise, clean, live, negligible + NEGLIGIBLE_OF_SIGNAL * np.square(clean))

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 from sfhush.errors import HushError
 from sfhush.files import FilePath
 
-FORMAT_VERSION = 1
+_NEWEST_FORMATS = {"sfhush": 2}  # that can be read; for every other kind it is 1
 _KEY = "sfhush"
 _UNSAVED = "the model"
 M = TypeVar("M", bound=nn.Module)
@@ -22,12 +22,13 @@ M = TypeVar("M", bound=nn.Module)
 
 @dataclass(frozen=True)
 class SavedModel:
-    """`kind` is the program that uses the model."""
+    """`kind` is the program that uses it; `version` is the oldest format that can hold it."""
 
     kind: str
     settings: dict[str, Any]
     tensors: Mapping[str, Tensor]
     origin: str = _UNSAVED
+    version: int = 1
 
     def __post_init__(self) -> None:
         # On the CPU they can be saved by any thread, and sent to a machine with no GPU.
@@ -35,7 +36,7 @@ class SavedModel:
         object.__setattr__(self, "tensors", on_cpu)
 
     def to_bytes(self) -> bytes:
-        about = {"format": FORMAT_VERSION, "kind": self.kind, "settings": self.settings}
+        about = {"format": self.version, "kind": self.kind, "settings": self.settings}
         tensors = {
             name: value.clone(memory_format=torch.contiguous_format)
             for name, value in self.tensors.items()
@@ -57,13 +58,13 @@ class SavedModel:
             version, found, settings = int(about["format"]), about["kind"], dict(about["settings"])
         except (ValueError, KeyError, TypeError):
             raise HushError(f"{path} was not made by sfhush: it has no sfhush settings") from None
-        if version > FORMAT_VERSION:
+        if version > _NEWEST_FORMATS.get(str(found), 1):
             raise HushError(f"{path} has model format {version}, which needs a newer sfhush")
         if found != kind:
             raise HushError(f"{path} is a model for {found}, not for {kind}")
         if not all(value.isfinite().all() for value in tensors.values()):
             raise HushError(f"{path} is damaged: it holds NaN or Inf")
-        return cls(kind, settings, tensors, str(path))
+        return cls(kind, settings, tensors, str(path), version)
 
     def setting(self, name: str, allowed: range | tuple[Any, ...]) -> Any:
         value = self.settings.get(name)

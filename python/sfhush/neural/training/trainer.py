@@ -45,6 +45,11 @@ def follow(averaged: nn.Module, network: nn.Module, step: int, memory: float) ->
             copy.copy_(original)
 
 
+def clipped(gradients: list[Tensor], longest: float) -> list[Tensor]:
+    norm = float(torch.stack([gradient.norm() for gradient in gradients]).norm())
+    return [gradient * (longest / norm) for gradient in gradients] if norm > longest else gradients
+
+
 @dataclass(frozen=True)
 class Checkpoint:
     """Where training saves its state; it resumes only under the same `settings`."""
@@ -96,22 +101,22 @@ class Trainer:
 
     def descend(self, loss: Tensor, *optimizers: Optimizer, clip: float | None = None) -> None:
         """One step of the given optimizers, or of all."""
-        number = len(self._losses)
-        self._losses[-1].append(loss.item())
-        if not np.isfinite(self._losses[-1][-1]):
-            raise HushError(f"training diverged at step {number}; lower the learning rate")
         chosen = optimizers or self.optimizers
         weights = [weight for optimizer in chosen for weight in optimizer.weights]
         gradients = list(torch.autograd.grad(loss, weights))
+        self.step_down(loss.item(), clipped(gradients, clip) if clip else gradients, *chosen)
+
+    def step_down(self, loss: float, gradients: list[Tensor], *optimizers: Optimizer) -> None:
+        """Like `descend`, with gradients already taken, in the order of the weights."""
+        number = len(self._losses)
+        self._losses[-1].append(loss)
+        if not np.isfinite(loss):
+            raise HushError(f"training diverged at step {number}; lower the learning rate")
         with torch.no_grad():
-            if clip:
-                norm = float(torch.stack([gradient.norm() for gradient in gradients]).norm())
-                if norm > clip:
-                    gradients = [gradient * (clip / norm) for gradient in gradients]
-            for optimizer in chosen:
+            for optimizer in optimizers or self.optimizers:
                 rate = optimizer.rate * self.schedule((number - 1) / self.steps)
                 optimizer.step(gradients[: len(optimizer.weights)], number, rate)
-                del gradients[: len(optimizer.weights)]
+                gradients = gradients[len(optimizer.weights) :]
 
     def _moments(self) -> dict[str, Tensor]:
         moments = (moment for optimizer in self.optimizers for moment in optimizer.state)

@@ -10,9 +10,11 @@ from sfhush.neural.hush.format1.bursts import gross_bursts, hidden_energy, weak_
 from sfhush.neural.hush.format1.measure import measure_noise
 from sfhush.noise.model import NoiseModel
 
-_BURST_MARGIN = 9  # a burst is told as this much stronger, so that nothing of it is kept
+# A burst is assumed this much stronger than it was found, so that nothing of it is kept.
+_BURST_MARGIN, _WEAK_MARGIN = 9, 1.5
+_GROSS_MARGIN = 3  # times the noise, in a sample that was zeroed
 _MANY_BURSTS = 0.003  # of the samples
-_CONTRAST = 10  # the most that a tamed burst exceeds the variance round it
+_CONTRAST = 10  # the most that a limited burst exceeds the variance round it
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Measured:
     scale: float
 
     @property
-    def told(self) -> NoiseModel:
+    def assumed(self) -> NoiseModel:
         if not self.bursts.any():
             return self.noise
         level = np.sqrt(np.square(self.noise.level) + _BURST_MARGIN * self.bursts)
@@ -43,10 +45,12 @@ def measure(
     if np.count_nonzero(first.bursts) < _MANY_BURSTS * np.count_nonzero(live):
         return first
     for _ in range(2):
-        left = (first.data - estimate(first.data, found.told)) * live
-        weak = weak_bursts(left, np.square(first.noise.level)) * live
-        found = replace(first, bursts=np.maximum(first.bursts, weak * (1.5 / _BURST_MARGIN)))
-    return _tamed(found, estimate(found.data, found.told), live)
+        residual = (first.data - estimate(first.data, found.assumed)) * live
+        weak = weak_bursts(residual, np.square(first.noise.level)) * live
+        found = replace(
+            first, bursts=np.maximum(first.bursts, weak * (_WEAK_MARGIN / _BURST_MARGIN))
+        )
+    return _with_bursts_limited(found, estimate(found.data, found.assumed), live)
 
 
 def _first_look(data: Array, live: Mask, sigma: float | None) -> Measured:
@@ -64,17 +68,19 @@ def _first_look(data: Array, live: Mask, sigma: float | None) -> Measured:
             noise.spectrum, np.clip(noise.level * np.float32(factor), 1e-6, 1e6) * live
         )
     if gross.any():
-        # Zeroed samples err only by their signal. Told as more, they would drown events nearby.
-        bursts[gross] = (hidden_energy(data, live) + 3 * np.square(noise.level))[gross]
+        # Zeroed samples err only by their signal. Any more would drown the events nearby.
+        bursts[gross] = (hidden_energy(data, live) + _GROSS_MARGIN * np.square(noise.level))[gross]
     return Measured(data, noise, bursts, scale)
 
 
-def _tamed(found: Measured, signal: Array, live: Mask) -> Measured:
+def _with_bursts_limited(found: Measured, signal: Array, live: Mask) -> Measured:
     """Bursts drawn toward the signal, as the network fills long gaps poorly in a single pass."""
-    variance, told = np.square(found.noise.level), np.square(found.told.level)
+    variance, assumed = np.square(found.noise.level), np.square(found.assumed.level)
     triangles = triangle_weights(len(live), 8)
     around = triangles.T @ (triangles @ variance / (triangles @ live + np.float32(1e-6)))
-    tamed = np.minimum(told, np.maximum(_CONTRAST * around, 2 * variance))
-    excess = 1 - np.divide(tamed, told, out=np.ones_like(told), where=told > 0)
+    limited = np.minimum(assumed, np.maximum(_CONTRAST * around, 2 * variance))
+    excess = 1 - np.divide(limited, assumed, out=np.ones_like(assumed), where=assumed > 0)
     data = found.data + excess * (signal - found.data)
-    return replace(found, data=data, bursts=(tamed - variance) * (found.bursts > 0) / _BURST_MARGIN)
+    return replace(
+        found, data=data, bursts=(limited - variance) * (found.bursts > 0) / _BURST_MARGIN
+    )

@@ -43,9 +43,9 @@ def prepare(data: Array, noise: NoiseModel) -> Features:
     base = wiener(evened, first, NoiseModel(noise.spectrum, np.sqrt(weight)), _NARROW)
 
     channels = np.empty((CHANNELS, *data.shape), np.float32)
-    left = weight * (data - base)
-    channels[0] = left
-    channels[1] = _whiten(left, noise)
+    residual = weight * (data - base)
+    channels[0] = residual
+    channels[1] = _whiten(residual, noise)
     channels[2] = base * _compression(base)
     channels[3] = 2 * (first - base)
     channels[4] = np.sqrt(weight)
