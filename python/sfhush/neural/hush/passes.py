@@ -1,8 +1,7 @@
-"""Passes of the network over a section of any size, and their mean over mirrored copies."""
+"""A pass of the network over a section of any size, or over a mirrored and shifted copy."""
 
 import itertools
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +46,11 @@ VIEWS = (
 )
 
 
-def mean_of_passes(runner: Runner, views: Sequence[View], data: Array, live: Mask) -> Array:
+def one_pass(runner: Runner, view: View, data: Array, live: Mask) -> Array:
     """`data` is (traces, samples), in any units, and zero where it is dead."""
-    total = np.zeros_like(data)
-    for view in views:
-        polarity = np.float32(view.polarity)
-        total += polarity * view.undone(_in_tiles(runner, polarity * view.of(data), view.of(live)))
-    return np.asarray(total * live / len(views))
+    polarity = np.float32(view.polarity)
+    signal = _in_tiles(runner, polarity * view.of(data), view.of(live))
+    return np.asarray(polarity * view.undone(signal) * live)
 
 
 def _in_tiles(runner: Runner, data: Array, live: Mask) -> Array:

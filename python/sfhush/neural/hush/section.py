@@ -1,14 +1,12 @@
 """Denoising a section: a first estimate shows what the data need, and further passes provide it."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from sfhush.arrays import Array, Mask, rms
 from sfhush.neural.hush.bursts import without_glitches, without_loud_bursts
 from sfhush.neural.hush.dimming import with_dimmed_traces_restored
 from sfhush.neural.hush.hum import find_tones, fitted_hum
-from sfhush.neural.hush.passes import VIEWS, View, mean_of_passes
+from sfhush.neural.hush.passes import VIEWS, View, one_pass
 from sfhush.neural.hush.rates import (
     LowerRate,
     another_rate,
@@ -36,28 +34,29 @@ def denoise_section(runner: Runner, passes: int, data: Array, live: Mask) -> Arr
         data = data - fitted_hum(data, signal, live, tones)
         signal, rate = _first_estimate(runner, data, live)
     total = signal.copy()
-    for number, view in enumerate(VIEWS[1:passes], 2):
-        own = rate or (another_rate(signal) if number > max(2, passes // 2) else None)
-        if own:
-            total += _at_lower_rate(runner, [view], data, live, signal, own)
+    halfway = max(2, passes // 2)
+    later_rate = rate or (another_rate(signal) if passes > halfway else None)
+    for number, view in enumerate(VIEWS[1:passes], 1):
+        if own := (rate if number < halfway else later_rate):
+            total += _at_lower_rate(runner, view, data, live, signal, own)
         else:
-            total += mean_of_passes(runner, [view], data, live)
+            total += one_pass(runner, view, data, live)
     return np.asarray(with_dimmed_traces_restored(data, total / passes) * scale)
 
 
 def _first_estimate(runner: Runner, data: Array, live: Mask) -> tuple[Array, LowerRate | None]:
     """And the lower rate at which it was made, if the data called for one."""
-    signal = mean_of_passes(runner, VIEWS[:1], data, live)
+    signal = one_pass(runner, VIEWS[0], data, live)
     rate = rate_for_missed_signal(data - signal, signal) or rate_for_signal(signal)
-    return _at_lower_rate(runner, VIEWS[:1], data, live, signal, rate) if rate else signal, rate
+    return _at_lower_rate(runner, VIEWS[0], data, live, signal, rate) if rate else signal, rate
 
 
 def _at_lower_rate(
-    runner: Runner, views: Sequence[View], data: Array, live: Mask, signal: Array, rate: LowerRate
+    runner: Runner, view: View, data: Array, live: Mask, signal: Array, rate: LowerRate
 ) -> Array:
     """The signal, with its low frequencies estimated again."""
     known = rate.mask(live)
     coarse = rate.down(data) * known
-    removed = coarse - mean_of_passes(runner, views, coarse, known)
+    removed = coarse - one_pass(runner, view, coarse, known)
     # Only the change in what is removed is resampled, so that what is kept stays exact.
     return np.asarray((signal - rate.up(removed - rate.down(data - signal) * known)) * live)
