@@ -52,6 +52,12 @@ def test_as_strong_removes_what_the_rival_did():
     assert snr(rival, result) > 35 > snr(rival, sfhush.fx(data))
 
 
+def test_as_strong_finds_a_count_that_falls_with_strength():
+    data = noisy(CLEAN)
+    rival = sfhush.mssa(data, rank=3)
+    assert snr(rival, as_strong(data, rival, "mssa", "rank", (12, 1))) > 60
+
+
 def test_a_folder_may_hold_a_cut_in_place_of_its_file():
     Path("deep").mkdir()
     with pytest.raises(HushError, match="1.dat is not in"):

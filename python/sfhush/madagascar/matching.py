@@ -14,14 +14,27 @@ def as_strong(
 ) -> Array:
     """A method's result, with `knob` set within `span` to remove as much energy as the rival did.
 
-    Leakage depends on the energy removed, so only then can the two be compared by it.
+    Leakage depends on the energy removed, so only then can the two be compared by it. `span` goes
+    from the mildest setting to the strongest. If both are integers, only integers are tried.
     """
-    low, high = span
+    mild, strong = span
+    is_count = all(isinstance(end, int) for end in span)
+    results: dict[float, Array] = {}
+
+    def excess(setting: float) -> float:
+        return energy(noisy - results[setting]) - energy(noisy - rival)
+
     for _ in range(_HALVINGS):
-        middle = (low * high) ** 0.5
-        result = getattr(denoisers, method)(
-            noisy, check=False, threads=1, **fixed, **{knob: middle}
-        )
-        is_milder = energy(noisy - result) < energy(noisy - rival)
-        low, high = (middle, high) if is_milder else (low, middle)
-    return np.asarray(result)
+        middle = (mild * strong) ** 0.5
+        setting = round(middle) if is_count else middle
+        if setting not in results:
+            results[setting] = getattr(denoisers, method)(
+                noisy, check=False, threads=1, **fixed, **{knob: setting}
+            )
+        mild, strong = (middle, strong) if excess(setting) < 0 else (mild, middle)
+    return np.asarray(results[min(results, key=lambda setting: abs(excess(setting)))])
+
+
+def removed(noisy: Array, result: Array, gain: float = 1) -> Array:
+    """A gain lets weak noise show at the clip of the data."""
+    return gain * (noisy - result)
