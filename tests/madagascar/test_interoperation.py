@@ -135,7 +135,8 @@ def test_sfomp_and_split(root):
         "Flow('out', 'in', 'hushfx', split=[3, 5])\nEnd()\n"
     )
     assert b"out__1" in works("scons -j2", **root[1])
-    np.testing.assert_array_equal(sfhush.read("out.rsf"), sfhush.fx(gathers))
+    # rsf.proj clears the environment, so BLAS may pick other kernels and round differently.
+    np.testing.assert_allclose(sfhush.read("out.rsf"), sfhush.fx(gathers), atol=1e-5)
 
 
 def test_sfomp_loses_no_part_of_a_named_file():
