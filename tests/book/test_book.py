@@ -78,7 +78,7 @@ def test_missing_data_missing_numbers_and_changed_parameters():
 
     status, log = scons("download=n check", "book/liu")
     assert status != 0
-    assert "missing: On the Elf gather" in log
+    assert "missing: On field data" in log
     assert "DDTF with NMO" not in log
     Path("book/liu/ddtf.clean-score").write_text("snr=1")
     assert "below its bound of 4: DDTF with NMO" in scons("download=n check", "book/liu")[1]
