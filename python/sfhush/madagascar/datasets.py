@@ -89,7 +89,7 @@ DATASETS = {
         "NSGeophysics/GPRPy/0031b5ccefc8485c70c01a168b1da7f586c37933/gprpy/exampledata/SnS/ComOffs/XLINE00.DT1",
         "054d2988cd132a77319020f3b8e1f51b03d6025ae80670a39f5729f8d7ecd940",
     ),
-    "elf": Dataset(
+    "elf": Dataset(  # released, so users' flows may name it
         f"{_CHEN}/optnoise/prestack/elfgath.rsf",
         "297b793ddaaece1e7219eeae8b5cd77c3301fd010ae2408b80a8ae38ce3ed523",
     ),

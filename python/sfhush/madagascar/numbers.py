@@ -28,6 +28,9 @@ class Number:
 
         return cls((path,), read, f"{key}({path})")
 
+    def __add__(self, other: "Number") -> "Number":
+        return combine(lambda a, b: a + b, "sum", [self, other])
+
     def __sub__(self, other: "Number") -> "Number":
         return combine(lambda a, b: a - b, "difference", [self, other])
 
