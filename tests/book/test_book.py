@@ -53,6 +53,11 @@ def test_every_figure_and_table(flow):
         assert claims(shown) == claims(Path(f"book/{flow}/Fig/claims.md").read_text())
 
 
+def test_the_longer_training_is_run_only_when_asked_for():
+    assert "niter=30 " not in scons("-n download=n", "book/sun")[1]
+    assert "niter=30 " in scons("-n download=n longer=y Fig/budget.md", "book/sun")[1]
+
+
 def claims(table):
     """Each row's wording and published figure, which no scale changes."""
     return [row.split("|")[1:3] for row in table.splitlines()]
