@@ -14,7 +14,7 @@ from helpers import ROOT, SHARED, events, needs_shared, noisy, snr
 from sfhush.errors import HushError
 from sfhush.madagascar import mixtures, yardsticks
 from sfhush.madagascar.cuts import CUTS
-from sfhush.madagascar.matching import as_strong
+from sfhush.madagascar.matching import as_strong, upright
 from sfhush.madagascar.numbers import Claim, Number
 
 CLEAN = events(96, 128).astype("f4")
@@ -56,6 +56,11 @@ def test_as_strong_finds_a_count_that_falls_with_strength():
     data = noisy(CLEAN)
     rival = sfhush.mssa(data, rank=3)
     assert snr(rival, as_strong(data, rival, "mssa", "rank", (12, 1))) > 60
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_upright_restores_the_polarity(sign):
+    np.testing.assert_array_equal(upright(sign * CLEAN, noisy(CLEAN)), CLEAN)
 
 
 def test_a_folder_may_hold_a_cut_in_place_of_its_file():

@@ -1,4 +1,4 @@
-"""Making two methods equally strong, so that their leakage can be compared."""
+"""Putting results on an equal footing for a comparison: the same strength, or the same polarity."""
 
 import numpy as np
 
@@ -38,3 +38,8 @@ def as_strong(
 def removed(noisy: Array, result: Array, gain: float = 1) -> Array:
     """A gain lets weak noise show at the clip of the data."""
     return gain * (noisy - result)
+
+
+def upright(result: Array, noisy: Array) -> Array:
+    """The result with the polarity of its input, which a CycleGAN's losses leave open."""
+    return result if np.vdot(result, noisy) >= 0 else -result
