@@ -6,7 +6,7 @@ import sys
 
 from SCons.Script import ARGUMENTS, Action, Default, Environment, GetOption
 
-FLOWS = ("sun", "compare", "zhou", "liu", "gao", "example")  # the longest first, for scons -j
+FLOWS = ("sun", "gao", "compare", "liu", "zhou", "example")  # the longest first, for scons -j
 arguments = {
     **ARGUMENTS,
     **({"data": os.path.abspath(ARGUMENTS["data"])} if "data" in ARGUMENTS else {}),
