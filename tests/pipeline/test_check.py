@@ -93,3 +93,26 @@ def test_a_good_result_gets_none(kind):
     done = run("sfhushfx", data)
     assert snr(clean, done.data) > snr(clean, data) + 2
     assert done.err == ""
+
+
+@pytest.mark.parametrize("pattern", ["bias", "grid", "false event"])
+def test_a_result_with_something_invented_gets_a_warning(pattern):
+    clean = gentle_stack()
+    data = noisy(clean, clean.std()).astype("f4")
+    traces, times = np.indices(clean.shape)
+    added = {
+        "bias": np.ones(clean.shape),
+        "grid": (traces % 4 == 0) * 1.0 - (times % 4 == 0),
+        "false event": np.sin(0.5 * (times - 3 * traces)),
+    }[pattern]
+    added *= clean.std() / np.sqrt(np.mean(added**2))
+    panel = Panel(data, np.ones(data.shape, bool), 0.004)
+    assert snr(clean, clean + added) < 0.1
+    assert doubt_about(panel, clean + added) is Doubt.INVENTED
+    assert doubt_about(panel, clean + 0.1 * added) is None
+
+
+def test_a_slightly_high_gain_is_not_an_invention():
+    clean = gentle_stack()
+    data = noisy(clean, 0.1 * clean.std()).astype("f4")
+    assert doubt_about(Panel(data, np.ones(data.shape, bool), 0.004), 1.02 * clean) is None

@@ -1,7 +1,8 @@
 """The last check: could the result be worse than the input?
 
 Every method takes what neighbouring traces do not share for noise. So one test asks whether they
-share anything, and the other whether what was removed follows the events, as noise would not.
+share anything, and another whether what was removed follows the events, as noise would not. The
+third asks whether the result holds something that the input does not.
 """
 
 import functools
@@ -30,6 +31,9 @@ _FAINT_SHARE = 1e-3  # of the neighbours' energy: less on a trace is as good as 
 _STANDS_OUT = 3  # times the energy removed from the usual trace
 _SAME_WAVEFORM = 0.5  # a correlation
 
+_INVENTED_OF_REMOVED = 0.25  # at a half, as much is invented as there was noise
+_INVENTED_OF_RESULT = 0.1  # less may be only a gain that is a little too high
+
 
 def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
     data, live = panel.data, panel.live
@@ -48,6 +52,8 @@ def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
         return None
     if _has_flattened_traces(data, signal, removed) or _follows_events(signal, removed, live):
         return Doubt.LOST_SIGNAL
+    if _has_invented(signal, removed):
+        return Doubt.INVENTED
     return None
 
 
@@ -130,6 +136,15 @@ def _has_flattened_traces(data: Array, signal: Array, removed: Array) -> bool:
     )
     is_signal = np.minimum(with_data, with_signal) > _SAME_WAVEFORM
     return bool(energies[suspects[is_signal]].sum() > energies.sum() / 2)
+
+
+def _has_invented(signal: Array, removed: Array) -> bool:
+    """What a method adds is in its result and, negated, in what it removed."""
+    invented = -np.einsum("it,it->i", signal, removed).sum()
+    return bool(
+        invented > _INVENTED_OF_REMOVED * _energies(removed).sum()
+        and invented > _INVENTED_OF_RESULT * _energies(signal).sum()
+    )
 
 
 def _follows_events(signal: Array, removed: Array, live: Mask) -> bool:

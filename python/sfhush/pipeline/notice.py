@@ -30,6 +30,10 @@ class Doubt(Enum):
         "what was removed follows the events{where}, so the result may be worse than the input; "
         "look at it with sfhushqc"
     )
+    INVENTED = (
+        "the result holds a pattern that the input does not{where}, so it may be worse than the "
+        "input; look at it with sfhushqc"
+    )
 
 
 @dataclass
