@@ -48,11 +48,12 @@ def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
     if len(data) >= _FEWEST_TRACES and are_strangers(data):
         return Doubt.STRANGERS
     removed = data - signal
-    if _energies(removed).sum() < _NEGLIGIBLE_LOSS * _energies(signal).sum():
+    gone, kept = _energies(removed), _energies(signal)
+    if gone.sum() < _NEGLIGIBLE_LOSS * kept.sum():
         return None
-    if _has_flattened_traces(data, signal, removed) or _follows_events(signal, removed, live):
+    if _has_flattened_traces(data, signal, removed, gone) or _follows_events(signal, removed, live):
         return Doubt.LOST_SIGNAL
-    if _has_invented(signal, removed):
+    if _has_invented(signal, removed, kept, gone):
         return Doubt.INVENTED
     return None
 
@@ -122,11 +123,10 @@ def _energies(traces: Array) -> Array:
     return np.asarray(np.einsum("it,it->i", traces, traces))
 
 
-def _has_flattened_traces(data: Array, signal: Array, removed: Array) -> bool:
+def _has_flattened_traces(data: Array, signal: Array, removed: Array, gone: Array) -> bool:
     """Whether much of the removed is the neighbours' waveform, from reversed or louder traces."""
-    energies = _energies(removed)
-    suspects = np.flatnonzero(energies > _STANDS_OUT * np.median(energies))
-    if energies[suspects].sum() <= energies.sum() / 2:
+    suspects = np.flatnonzero(gone > _STANDS_OUT * np.median(gone))
+    if gone[suspects].sum() <= gone.sum() / 2:
         return False
     left, right = abs(suspects - 1), len(data) - 1 - abs(len(data) - 2 - suspects)
     # A burst may be shared with the neighbours' data, or leak into their result, but seldom both.
@@ -135,15 +135,14 @@ def _has_flattened_traces(data: Array, signal: Array, removed: Array) -> bool:
         for x in (data, signal)
     )
     is_signal = np.minimum(with_data, with_signal) > _SAME_WAVEFORM
-    return bool(energies[suspects[is_signal]].sum() > energies.sum() / 2)
+    return bool(gone[suspects[is_signal]].sum() > gone.sum() / 2)
 
 
-def _has_invented(signal: Array, removed: Array) -> bool:
+def _has_invented(signal: Array, removed: Array, kept: Array, gone: Array) -> bool:
     """What a method adds is in its result and, negated, in what it removed."""
     invented = -np.einsum("it,it->i", signal, removed).sum()
     return bool(
-        invented > _INVENTED_OF_REMOVED * _energies(removed).sum()
-        and invented > _INVENTED_OF_RESULT * _energies(signal).sum()
+        invented > _INVENTED_OF_REMOVED * gone.sum() and invented > _INVENTED_OF_RESULT * kept.sum()
     )
 
 
