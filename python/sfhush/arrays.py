@@ -23,6 +23,10 @@ def rms(data: Array) -> float:
     return peak * float(np.sqrt(np.mean(np.square(data.astype(np.float64) / peak))))
 
 
+def energy(data: Array) -> float:
+    return float(np.sum(np.square(data, dtype=float)))
+
+
 def round_up(value: int, multiple: int) -> int:
     return -(-value // multiple) * multiple
 

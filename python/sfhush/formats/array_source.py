@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,12 +18,18 @@ from sfhush.formats.detect import open_source
 from sfhush.formats.stream import ByteStream
 
 
-def read(path: FilePath) -> Array:
-    """All the samples of an RSF, SEG-Y or SU file, with time on the last axis."""
+@contextlib.contextmanager
+def opened(path: FilePath) -> Iterator[Source]:
     with contextlib.closing(ByteStream.open(path)) as stream:
         source = open_source(stream)
         with contextlib.closing(source.stream):
-            data = source.read_all()
+            yield source
+
+
+def read(path: FilePath) -> Array:
+    """All the samples of an RSF, SEG-Y or SU file, with time on the last axis."""
+    with opened(path) as source:
+        data = source.read_all()
     return data[0] if source.format == "rsf" and data.shape[:-1] == (1,) else data
 
 

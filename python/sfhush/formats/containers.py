@@ -29,7 +29,7 @@ _CLASSES = {
     "Trace": "obspy",
     "Stream": "obspy",
 }
-SEG2_UNITS = {"METER": "m", "METERS": "m", "FEET": "ft", "INCHES": "in", "CENTIMETERS": "cm"}
+_SEG2_UNITS = {"METER": "m", "METERS": "m", "FEET": "ft", "INCHES": "in", "CENTIMETERS": "cm"}
 
 
 @dataclass(frozen=True)
@@ -189,9 +189,13 @@ def receiver_axis(headers: list[Any]) -> Axis:
     if None in places:
         notes = [header.get("seg2", {}) for header in headers]
         places = [first_number(note.get("RECEIVER_LOCATION")) for note in notes]
-        unit = SEG2_UNITS.get(str(notes[0].get("UNITS")).upper(), "")
+        unit = seg2_unit(notes[0])
     axis = axis_of(len(headers), "Distance", np.array(places), unit)
     return axis if axis.d else Axis(len(headers), label="Trace")
+
+
+def seg2_unit(notes: Any) -> str:
+    return _SEG2_UNITS.get(str(notes.get("UNITS")).upper(), "")
 
 
 def first_number(text: object) -> float | None:

@@ -16,13 +16,18 @@ MEASUREMENT_SYSTEMS = {"m": 1, "ft": 2}
 _DEPTH_TRACE = 25  # the trace identification code of revision 2
 
 
+def length_unit(head: bytes, order: str) -> str:
+    """Empty if the binary header names none, and for SU, which has no such header."""
+    code = get_field(head, "units", order) if head else 0
+    return next((unit for unit, known in MEASUREMENT_SYSTEMS.items() if known == code), "")
+
+
 def segy_vertical(head: bytes, first: Array, layout: Layout, name: str, d: float | None) -> Axis:
     """`first` is the first trace's header, and `d` the user's word on the interval."""
     order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
     is_stated = DEPTH_STATEMENT.encode("cp037") in head[:TEXT_BYTES]
     if is_stated or get_key(first, "trid", order)[0] == _DEPTH_TRACE:
-        units = {code: unit for unit, code in MEASUREMENT_SYSTEMS.items()}
-        axis = replace(axis, label="Depth", unit=units.get(get_field(head, "units", order), ""))
+        axis = replace(axis, label="Depth", unit=length_unit(head, order))
     in_trace, in_binary = int(get_key(first, "dt", order)[0]), get_field(head, "interval", order)
     if is_revision_2(head, order):
         exact = get_field(head, "long interval", order)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, energy
 from sfhush.functions import denoisers
-from sfhush.quality.scores import energy
 
 _HALVINGS = 7  # of a range of settings, to under 1% of its logarithmic width
 

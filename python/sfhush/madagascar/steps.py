@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.formats.array_source import opened
 from sfhush.formats.base import Axis
-from sfhush.formats.detect import open_source
 from sfhush.formats.rsf_header import MARKER
-from sfhush.formats.stream import ByteStream
 from sfhush.madagascar.numbers import Number
 from sfhush.madagascar.proj import project
 
@@ -62,12 +61,8 @@ def weight(whole: str, parts: Sequence[str], which: int) -> Number:
 
 
 def load(path: str) -> tuple[list[Axis], Array]:
-    stream = ByteStream.open(path, "")
-    try:
-        source = open_source(stream)
+    with opened(path) as source:
         return source.axes(), source.read_all()
-    finally:
-        stream.close()
 
 
 def as_rsf(data: Array, axes: Sequence[Axis]) -> bytes:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, energy
 from sfhush.dsp.windows import LocalFourier
 from sfhush.neural.sim.replacement import training_label
 from sfhush.noise.shrink import squared
-from sfhush.quality.scores import energy
 
 _ORACLE_WINDOWS = (16, 32, 64)  # sides, in traces and samples
 _SPECTRUM_SMOOTHING = 3  # cells: enough that no single draw of the noise shows

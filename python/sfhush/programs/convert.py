@@ -7,6 +7,7 @@ import numpy as np
 
 from sfhush.cli.common import Reading, Writing
 from sfhush.cli.program import Call, Program
+from sfhush.dsp.runs import is_null
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Format, Source, Traces
 from sfhush.formats.foreign.reading import open_any
@@ -93,7 +94,7 @@ def _checked(call: Call, source: Source, blocks: Iterator[Traces]) -> Iterator[T
     for block in () if call.is_dry else blocks:
         values, kept = block.samples, None
         if not np.isfinite(null):
-            kept = np.isnan(values) if np.isnan(null) else np.isinf(values)
+            kept = is_null(values, null)
             values = np.where(kept, 0, values)
         try:
             source.require_finite(values, source.position - len(values))

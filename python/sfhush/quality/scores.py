@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, energy
 from sfhush.dsp.masks import live_samples
 from sfhush.dsp.similarity import similarity
 
@@ -18,10 +18,6 @@ def decibels(top: float, bottom: float) -> float:
     if not bottom:
         return math.inf
     return 10 * math.log10(top / bottom) if top else -math.inf
-
-
-def energy(data: Array) -> float:
-    return float(np.sum(np.square(data, dtype=float)))
 
 
 def ssim_map(clean: Array, estimate: Array, data_range: float) -> Array:

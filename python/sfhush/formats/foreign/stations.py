@@ -9,7 +9,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Axis
-from sfhush.formats.containers import SEG2_UNITS, contents_of, first_number, receiver_axis
+from sfhush.formats.containers import contents_of, first_number, receiver_axis, seg2_unit
 from sfhush.formats.foreign.kinds import SEG2, Kind
 from sfhush.formats.foreign.recording import Recording
 from sfhush.report import log
@@ -64,7 +64,7 @@ def _shot(traces: list[Any], name: str, notes: dict[str, str]) -> Recording:
     notes["descaling"] = f"{factors[0]:.9g}"
     keys = ("SOURCE_LOCATION", "RECEIVER_LOCATION")
     places = np.array([[first_number(h.seg2.get(key)) for key in keys] for h in headers], float)
-    unit = SEG2_UNITS.get(str(headers[0].seg2.get("UNITS")).upper(), "")
+    unit = seg2_unit(headers[0].seg2)
     across = receiver_axis(headers)
     if across.d is None:
         across = replace(across, d=1.0, o=1.0)

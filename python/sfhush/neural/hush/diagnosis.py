@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from sfhush.arrays import Array, Mask
+from sfhush.arrays import Array, Mask, energy
 from sfhush.neural.hush.controls import independent_part
 from sfhush.neural.hush.hum import find_tones, fitted_hum
 
@@ -19,22 +19,22 @@ def shares_by_kind(data: Array, signal: Array, live: Mask) -> dict[str, float]:
     energies, tones = {}, find_tones(rest)
     if len(tones):
         hum = fitted_hum(rest, np.zeros_like(rest), live, tones)
-        energies["hum"], rest = _energy(hum), rest - hum
+        energies["hum"], rest = energy(hum), rest - hum
     bursts = _bursts(rest)
-    energies["bursts and loud channels"], rest = _energy(bursts), rest - bursts
+    energies["bursts and loud channels"], rest = energy(bursts), rest - bursts
     energies["stripes"] = _energy_of_stripes(rest)
-    independent = _energy(independent_part(rest, rest))
-    energies["smeared between traces"] = max(0, _energy(rest) - energies["stripes"] - independent)
+    independent = energy(independent_part(rest, rest))
+    energies["smeared between traces"] = max(0, energy(rest) - energies["stripes"] - independent)
     energies["independent between traces"] = independent
     total = sum(energies.values()) or 1
-    return {kind: energy / total for kind, energy in energies.items()}
+    return {kind: part / total for kind, part in energies.items()}
 
 
 def describe(data: Array, signal: Array, live: Mask, scale: float) -> str:
     """Of a cube, the kinds are those of its fullest line."""
-    removed = _energy((data - signal) * live)
+    removed = energy((data - signal) * live)
     level = scale * np.sqrt(removed / np.count_nonzero(live))
-    summary = f"noise level {level:.4g}, or {100 * removed / _energy(data):.3g}% of the energy"
+    summary = f"noise level {level:.4g}, or {100 * removed / energy(data):.3g}% of the energy"
     if data.ndim == 3:
         line = np.argmax(live.sum((1, 2)))
         data, signal, live = data[line], signal[line], live[line]
@@ -43,15 +43,11 @@ def describe(data: Array, signal: Array, live: Mask, scale: float) -> str:
     return f"{summary}: {kinds}" if kinds else summary
 
 
-def _energy(values: Array) -> float:
-    return float(np.sum(np.square(values, dtype=float)))
-
-
 def _bursts(noise: Array) -> Array:
-    energy = ndimage.correlate1d(np.square(noise), np.ones(_BURST_LENGTH))
-    usual = ndimage.median_filter(energy[:, ::_BURST_LENGTH], (_BURST_NEIGHBOURS, 1))
+    local = ndimage.correlate1d(np.square(noise), np.ones(_BURST_LENGTH))
+    usual = ndimage.median_filter(local[:, ::_BURST_LENGTH], (_BURST_NEIGHBOURS, 1))
     usual = np.repeat(usual, _BURST_LENGTH, 1)[:, : noise.shape[1]]
-    return np.asarray(noise * (energy > _BURST * usual))
+    return np.asarray(noise * (local > _BURST * usual))
 
 
 def _energy_of_stripes(noise: Array) -> float:

@@ -107,7 +107,7 @@ def _companded(data: Array) -> Json:
 def encode_spectra(power: Array, time: Axis) -> Json:
     """`power` is as in an `Assessment`."""
     frequency = coarser(frequency_axis(time), band_width(time.n))
-    decibels = 10 * np.log10(np.maximum(power / power[0].max(), 1e-12))
+    decibels = _below_input_peak(power)
     return {
         "frequency": _axis(frequency, axis_label(frequency, "")),
         "layers": [packed(layer, "<f4") for layer in decibels],
@@ -120,7 +120,7 @@ def _fk(noisy: Array, removed: Array, shown: Comparison) -> Json:
     cell = _cell_for((len(noisy), noisy.shape[1] // 2 + 1), _FK_SHAPE)
     layers = (noisy, noisy - removed, removed)
     power = np.array([means_of(fk_spectrum(gains * data) ** 2, cell) for data in layers])
-    decibels = 10 * np.log10(np.maximum(power / power[0].max(), 1e-12))
+    decibels = _below_input_peak(power)
     across = (
         shown.across
         if shown.across.unit and shown.across.d
@@ -133,6 +133,11 @@ def _fk(noisy: Array, removed: Array, shown: Comparison) -> Json:
         "frequency": _axis(frequency, axis_label(frequency, "")),
         "layers": [packed(np.rint(255 * (1 + d / DECIBELS).clip(0, 1)), "u1") for d in decibels],
     }
+
+
+def _below_input_peak(power: Array) -> Array:
+    """In dB. The input is the first layer."""
+    return np.asarray(10 * np.log10(np.maximum(power / power[0].max(), 1e-12)))
 
 
 def _cell_for(shape: tuple[int, ...], largest: tuple[int, int]) -> tuple[int, ...]:

@@ -9,8 +9,7 @@ from sfhush.arrays import Array
 from sfhush.formats.base import Axis, Source
 from sfhush.formats.gather_keys import ENSEMBLE
 from sfhush.formats.gathers import Gathers
-from sfhush.formats.segy_axes import MEASUREMENT_SYSTEMS
-from sfhush.formats.segy_layout import get_field
+from sfhush.formats.segy_axes import length_unit
 from sfhush.formats.segy_source import SegySource
 from sfhush.pipeline.arrangement import GAP
 from sfhush.plotting.labels import axis_label
@@ -82,7 +81,7 @@ class GatherNames:
         for key in (_ACROSS.get(self.key, "offset"), "offset", "cdp", "tracf"):
             found = source.key(headers, key)
             if 2 * np.count_nonzero(np.diff(found)) >= len(found):
-                unit = _length_unit(source) if key == "offset" else ""
+                unit = length_unit(source.head, source.layout.order) if key == "offset" else ""
                 across, values = Axis(len(noisy), label=_LABELS[key], unit=unit), found
                 break
         positions = np.interp(np.arange(len(noisy)), np.flatnonzero(numbers != GAP), values)
@@ -94,8 +93,3 @@ class GatherNames:
         if len(steps) == 1:
             return replace(shown, across=replace(across, o=positions[0], d=steps[0]))
         return replace(shown, positions=positions.round(2))
-
-
-def _length_unit(source: SegySource) -> str:
-    code = get_field(source.head, "units", source.layout.order) if source.head else 0
-    return next((unit for unit, known in MEASUREMENT_SYSTEMS.items() if known == code), "")
