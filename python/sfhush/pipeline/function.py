@@ -16,7 +16,7 @@ from sfhush.formats.base import require_finite
 from sfhush.formats.containers import Contents
 from sfhush.method import Method, OffersModel
 from sfhush.pipeline.geometry import Geometry
-from sfhush.pipeline.moveout import Moveout, cyclic_offsets
+from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
 from sfhush.pipeline.run import Run
 from sfhush.settings import parameters
 from sfhush.workers.execution import Execution

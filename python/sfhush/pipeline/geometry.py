@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from sfhush.formats.trace_keys import locate
-from sfhush.pipeline.moveout import Moveout
+from sfhush.pipeline.panels.moveout import Moveout
 from sfhush.settings import Settings, param
 
 

@@ -9,9 +9,9 @@ from sfhush.arrays import Array
 from sfhush.dsp.similarity import orthogonalise
 from sfhush.errors import HushError
 from sfhush.method import Guarded, Method, Panel
-from sfhush.pipeline.check import doubt_about
-from sfhush.pipeline.guard import spare_missed_events
-from sfhush.pipeline.staging import Findings, Piece, Staged
+from sfhush.pipeline.panels.staging import Findings, Piece, Staged
+from sfhush.pipeline.results.check import doubt_about
+from sfhush.pipeline.results.guard import spare_missed_events
 
 
 @dataclass(frozen=True)

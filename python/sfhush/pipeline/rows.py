@@ -8,7 +8,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import SMALLEST_GATHER, Gathers, announced
-from sfhush.pipeline.moveout import GatherVelocities, Moveout
+from sfhush.pipeline.panels.moveout import GatherVelocities, Moveout
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import draining
 from sfhush.method import Method, Panel
-from sfhush.pipeline.cubes import Cubes
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.job import Job
 from sfhush.pipeline.notice import Notice
-from sfhush.pipeline.sections import Sections
-from sfhush.pipeline.staging import Piece, Staged
+from sfhush.pipeline.panels.staging import Piece, Staged
+from sfhush.pipeline.tiles.cubes import Cubes
+from sfhush.pipeline.tiles.sections import Sections
 from sfhush.report import log
 from sfhush.workers.execution import Execution
 from sfhush.workers.pool import HasPiece, fit_method, run_job

@@ -12,8 +12,8 @@ from sfhush.formats.rsf_sink import RsfSink
 from sfhush.formats.sinks import open_sink
 from sfhush.formats.trace_keys import locate
 from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
+from sfhush.pipeline.data.nulls import difference, unchanged
 from sfhush.pipeline.geometry import Geometry, HeaderRules
-from sfhush.pipeline.nulls import difference, unchanged
 from sfhush.pipeline.run import Run
 from sfhush.programs.moveout import Velocities
 from sfhush.report import counting

@@ -11,7 +11,7 @@ from sfhush.errors import HushError
 from sfhush.formats.array_source import ArraySource
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.segy_source import SegySource
-from sfhush.pipeline.moveout import Moveout, cyclic_offsets
+from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
 from sfhush.settings import Settings, param
 
 

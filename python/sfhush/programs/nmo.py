@@ -11,7 +11,7 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Traces
 from sfhush.formats.segy_source import SegySource
 from sfhush.formats.sinks import open_sink
-from sfhush.pipeline.moveout import doubt_units, velocities_at
+from sfhush.pipeline.panels.moveout import doubt_units, velocities_at
 from sfhush.pipeline.rows import read_rows
 from sfhush.programs.moveout import Velocities
 from sfhush.report import log

@@ -9,8 +9,8 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
-from sfhush.pipeline import lines
 from sfhush.pipeline.rows import Rows, read_rows
+from sfhush.pipeline.tiles import lines
 
 
 def paired_rows(source: Source, other: Source, key: str | None) -> Iterator[Rows]:

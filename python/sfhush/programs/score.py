@@ -9,7 +9,7 @@ from sfhush.cli.common import Gathering, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
-from sfhush.pipeline import lines
+from sfhush.pipeline.tiles import lines
 from sfhush.programs.pairs import map_pairs, paired_rows
 from sfhush.quality.scores import SSIM_WINDOW, Leakage, decibels, leakage_map, ssim_map
 from sfhush.settings import Settings, param

@@ -9,7 +9,7 @@ from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
 from sfhush.method import Method
 from sfhush.pipeline.notice import Decision
-from sfhush.pipeline.staging import Piece, Staged
+from sfhush.pipeline.panels.staging import Piece, Staged
 from sfhush.quality.assessment import Assessment, assess
 
 

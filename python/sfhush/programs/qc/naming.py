@@ -11,7 +11,7 @@ from sfhush.formats.gather_keys import ENSEMBLE
 from sfhush.formats.gathers import Gathers
 from sfhush.formats.segy_axes import length_unit
 from sfhush.formats.segy_source import SegySource
-from sfhush.pipeline.arrangement import GAP
+from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.plotting.labels import axis_label
 from sfhush.plotting.survey.comparison import Comparison
 

@@ -9,11 +9,11 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.method import Method
-from sfhush.pipeline import lines
-from sfhush.pipeline.arrangement import GAP
 from sfhush.pipeline.geometry import Geometry
-from sfhush.pipeline.sections import Part, Sections
-from sfhush.pipeline.staging import Piece
+from sfhush.pipeline.neighbours.arrangement import GAP
+from sfhush.pipeline.panels.staging import Piece
+from sfhush.pipeline.tiles import lines
+from sfhush.pipeline.tiles.sections import Part, Sections
 from sfhush.programs.qc.comparing import Pair, count_altered
 from sfhush.programs.qc.naming import GatherNames
 from sfhush.quality.ledger import Place

@@ -10,7 +10,7 @@ from sfhush.dsp.pooling import means_of
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
 from sfhush.formats.segy_source import SegySource
-from sfhush.pipeline.arrangement import GAP
+from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.plotting.survey.comparison import Comparison, coarser
 from sfhush.programs.denoiser import Binning
 from sfhush.programs.qc.comparing import Compared

@@ -11,9 +11,9 @@ from sfhush.dsp.masks import fill_dead_traces, live_box, live_samples
 from sfhush.dsp.nmo import Warp, arrival_samples
 from sfhush.dsp.runs import is_null, without_constants
 from sfhush.method import Method, Panel, Remarks
-from sfhush.pipeline.moveout import doubt_units, velocities_at
+from sfhush.pipeline.data.header_values import Stated, delays_fit, weights_fit
 from sfhush.pipeline.notice import Decision, Doubt
-from sfhush.pipeline.stated import Stated, delays_fit, weights_fit
+from sfhush.pipeline.panels.moveout import doubt_units, velocities_at
 
 
 @dataclass(frozen=True)

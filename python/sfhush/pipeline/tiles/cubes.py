@@ -13,13 +13,13 @@ from sfhush.arrays import Array, Mask
 from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Source, Traces
 from sfhush.method import Method
+from sfhush.pipeline.data.header_values import stated_delays, stated_weights
+from sfhush.pipeline.data.nulls import difference, less, require_finite_data
 from sfhush.pipeline.geometry import Geometry
-from sfhush.pipeline.grid import find_grid
+from sfhush.pipeline.neighbours.grid import find_grid
 from sfhush.pipeline.notice import Decision, Notice
-from sfhush.pipeline.nulls import difference, less, require_finite_data
-from sfhush.pipeline.row_file import RowFile
-from sfhush.pipeline.staging import Piece
-from sfhush.pipeline.stated import stated_delays, stated_weights
+from sfhush.pipeline.panels.staging import Piece
+from sfhush.pipeline.tiles.row_file import RowFile
 
 
 @dataclass(frozen=True)

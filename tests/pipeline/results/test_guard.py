@@ -6,7 +6,7 @@ import pytest
 import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.method import Panel
-from sfhush.pipeline.guard import spare_missed_events
+from sfhush.pipeline.results.guard import spare_missed_events
 
 CLEAN = events(64, 128, dips=(0.0, 0.8, -0.8))
 NOISY = noisy(CLEAN, 0.1)

@@ -13,15 +13,15 @@ from sfhush.arrays import Array, Mask
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import Gathers
 from sfhush.method import Method, OffersCubes
-from sfhush.pipeline import lines
-from sfhush.pipeline.arrangement import GAP, Arrangement, arrange
-from sfhush.pipeline.cube_advice import CubeAdvice
+from sfhush.pipeline.data.header_values import stated_delays, stated_weights
+from sfhush.pipeline.data.nulls import require_finite_data
 from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.neighbours.arrangement import GAP, Arrangement, arrange
+from sfhush.pipeline.neighbours.cube_advice import CubeAdvice
 from sfhush.pipeline.notice import Decision, Notice
-from sfhush.pipeline.nulls import require_finite_data
+from sfhush.pipeline.panels.staging import Piece
 from sfhush.pipeline.rows import Rows, as_rows, smallest_gather
-from sfhush.pipeline.staging import Piece
-from sfhush.pipeline.stated import stated_delays, stated_weights
+from sfhush.pipeline.tiles import lines
 from sfhush.report import log
 
 _MOST_SORTED = 2**23  # samples; a larger gather is sorted in parts

@@ -12,8 +12,8 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.dsp.likeness import Likeness, is_seamless
 from sfhush.formats.gathers import SMALLEST_GATHER
-from sfhush.pipeline.cables import line_starts
 from sfhush.pipeline.geometry import HeaderRules
+from sfhush.pipeline.neighbours.cables import line_starts
 from sfhush.pipeline.notice import Decision
 
 DISTANCE = "distance"  # the offset without its sign

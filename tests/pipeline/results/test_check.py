@@ -8,8 +8,8 @@ import pytest
 import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.method import Panel
-from sfhush.pipeline.check import are_strangers, doubt_about
 from sfhush.pipeline.notice import Doubt
+from sfhush.pipeline.results.check import are_strangers, doubt_about
 from surveys import recorded, reflections
 
 SHUFFLE = np.random.default_rng(0).permutation(32)

@@ -10,8 +10,8 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.formats.roles import Roles
 from sfhush.formats.segy_source import SegySource
-from sfhush.pipeline.arrangement import plausible_sensors
 from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.neighbours.arrangement import plausible_sensors
 from sfhush.report import log
 
 _LEAST_FILL, _SPARSE_FILL = 0.02, 0.3

@@ -1,0 +1,1 @@
+"""What is data: nulls, and the delays and weights that headers give."""

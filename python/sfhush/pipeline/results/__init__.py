@@ -1,0 +1,1 @@
+"""What is done to the result of a method before it is written."""

@@ -1,0 +1,1 @@
+"""Cutting sections and cubes into overlapping tiles, and joining the results."""
