@@ -53,7 +53,7 @@ def convert(bench: Bench) -> Iterator[Row]:
 
 
 def _as_ibm(path: str) -> None:
-    from sfhush.formats.samples import IBM, encode
+    from sfhush.formats.segy.samples import IBM, encode
 
     file = np.memmap(path, np.uint8)
     samples = file[3600:].reshape(-1, 4240)[:, 240:]

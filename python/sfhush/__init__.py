@@ -11,7 +11,7 @@ from sfhush.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sfhush.errors import HushError
-    from sfhush.formats.array_source import read
+    from sfhush.formats.objects.array_source import read
     from sfhush.functions.denoisers import ddtf, denoise, dip, emd, fx, gan, mssa, sim, tae, wavelet
     from sfhush.functions.like import like
     from sfhush.functions.scores import leakage, local_similarity, psnr, snr, ssim
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _DENOISERS = ("denoise", "dip", "tae", "sim", "gan", "fx", "mssa", "ddtf", "wavelet", "emd")
 _MODULES = {
     "HushError": "errors",
-    "read": "formats.array_source",
+    "read": "formats.objects.array_source",
     "like": "functions.like",
     "train_gan": "functions.training",
     **dict.fromkeys(_DENOISERS, "functions.denoisers"),

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from helpers import MARKER, run, to_rsf, to_segy
 from sfhush.errors import HushError
-from sfhush.formats.assignments import parse_assignments, quote
 from sfhush.formats.detect import open_source
+from sfhush.formats.rsf.assignments import parse_assignments, quote
 from sfhush.formats.stream import ByteStream
 
 DATA = np.arange(60, dtype="f4").reshape(6, 10) + 0.5

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from sfhush.errors import HushError
-from sfhush.formats.assignments import decode_text, parse_assignments, unquote
+from sfhush.formats.rsf.assignments import decode_text, parse_assignments, unquote
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
 from sfhush.settings import Parameter

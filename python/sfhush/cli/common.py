@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Format, Overrides
-from sfhush.formats.samples import FORMATS
-from sfhush.formats.trace_keys import locate
+from sfhush.formats.segy.samples import FORMATS
+from sfhush.formats.segy.trace_keys import locate
 from sfhush.settings import Settings, param
 
 _SAMPLE_FORMATS = {"ibm": 1, "ieee": 5} | {str(code): code for code in FORMATS}

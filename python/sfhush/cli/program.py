@@ -14,7 +14,7 @@ from sfhush.files import identity, is_terminal
 from sfhush.formats.base import Overrides, Source
 from sfhush.formats.detect import open_source
 from sfhush.formats.outputs import Outputs, find_datapath
-from sfhush.formats.rsf_source import RsfSource
+from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.stream import ByteStream
 from sfhush.settings import Parameter, Rule, Settings, parameters
 

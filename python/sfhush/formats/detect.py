@@ -6,15 +6,15 @@ from dataclasses import replace
 from sfhush.errors import HushError
 from sfhush.formats.base import Overrides, Source
 from sfhush.formats.foreign.kinds import foreign_kind
-from sfhush.formats.rsf_header import MARKER
-from sfhush.formats.rsf_source import RsfSource
-from sfhush.formats.samples import FORMATS, IEEE
-from sfhush.formats.segy_layout import FILE_HEADER_BYTES, ORDERS, Layout, get_field, is_revision_2
-from sfhush.formats.segy_search import file_header, read_tape_label, segy_layout, segy_order
-from sfhush.formats.segy_source import SegySource
-from sfhush.formats.segy_trailers import with_trailers
+from sfhush.formats.rsf.header import MARKER
+from sfhush.formats.rsf.source import RsfSource
+from sfhush.formats.segy.layout import FILE_HEADER_BYTES, ORDERS, Layout, get_field, is_revision_2
+from sfhush.formats.segy.samples import FORMATS, IEEE
+from sfhush.formats.segy.search import file_header, read_tape_label, segy_layout, segy_order
+from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.su_layout import su_layout, with_sample_order
+from sfhush.formats.segy.trailers import with_trailers
 from sfhush.formats.stream import GZIP_START, ByteStream
-from sfhush.formats.su_layout import su_layout, with_sample_order
 from sfhush.report import log
 
 _NO_OVERRIDES = Overrides()

@@ -8,9 +8,9 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.gather_keys import ENSEMBLE, Guess, KeyGuesser, ensemble_size
-from sfhush.formats.roles import Roles, is_surely_data
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.gather_keys import ENSEMBLE, Guess, KeyGuesser, ensemble_size
+from sfhush.formats.segy.roles import Roles, is_surely_data
+from sfhush.formats.segy.source import SegySource
 from sfhush.report import log
 
 T = TypeVar("T")

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from sfhush.errors import HushError
 from sfhush.files import Identity, PendingFile, identity, is_terminal
-from sfhush.formats.assignments import decode_text
+from sfhush.formats.rsf.assignments import decode_text
 from sfhush.report import log
 
 _SUFFIXES = {".sgy": "segy", ".segy": "segy"} | {

@@ -4,13 +4,13 @@ from typing import Protocol
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Format, Source, Traces
-from sfhush.formats.new_headers import Survey
 from sfhush.formats.outputs import Outputs
-from sfhush.formats.rsf_sink import RsfSink
-from sfhush.formats.rsf_source import RsfSource
-from sfhush.formats.segy_sink import new_sink, sink_like
-from sfhush.formats.segy_source import SegySource
-from sfhush.formats.trace_keys import HEADER_BYTES
+from sfhush.formats.rsf.sink import RsfSink
+from sfhush.formats.rsf.source import RsfSource
+from sfhush.formats.segy.new_headers import Survey
+from sfhush.formats.segy.sink import new_sink, sink_like
+from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.trace_keys import HEADER_BYTES
 from sfhush.report import log
 
 

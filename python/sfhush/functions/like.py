@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.array_source import real_contents
-from sfhush.formats.containers import kind_of
+from sfhush.formats.objects.array_source import real_contents
+from sfhush.formats.objects.containers import kind_of
 
 T = TypeVar("T")
 

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from sfhush.arrays import Array, energy
 from sfhush.dsp.similarity import on_madagascar_scale, similarity
 from sfhush.errors import HushError
-from sfhush.formats.array_source import real_contents
 from sfhush.formats.base import require_finite
-from sfhush.formats.containers import Contents
+from sfhush.formats.objects.array_source import real_contents
+from sfhush.formats.objects.containers import Contents
 from sfhush.quality.scores import Leakage, decibels, leakage_map, ssim_map
 
 

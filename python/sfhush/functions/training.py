@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
-from sfhush.formats.array_source import ArraySource, as_array
 from sfhush.formats.base import Source
+from sfhush.formats.objects.array_source import ArraySource, as_array
 from sfhush.method import Method, Panel
 from sfhush.neural.gan.method import GanTraining
 from sfhush.pipeline.geometry import Geometry

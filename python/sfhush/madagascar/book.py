@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from SCons.Script import ARGUMENTS
 
 from sfhush.errors import HushError
-from sfhush.formats.rsf_header import MARKER
+from sfhush.formats.rsf.header import MARKER
 from sfhush.madagascar import proj
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS

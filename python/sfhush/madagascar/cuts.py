@@ -9,8 +9,8 @@ import pooch
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.array_source import read
 from sfhush.formats.base import Axis
+from sfhush.formats.objects.array_source import read
 from sfhush.madagascar.datasets import DATASETS
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from sfhush.formats.assignments import parse_assignments
+from sfhush.formats.rsf.assignments import parse_assignments
 from sfhush.plotting.tables import markdown_table
 
 # By what a formula holds.

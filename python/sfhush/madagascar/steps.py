@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.formats.array_source import opened
 from sfhush.formats.base import Axis
-from sfhush.formats.rsf_header import MARKER
+from sfhush.formats.objects.array_source import opened
+from sfhush.formats.rsf.header import MARKER
 from sfhush.madagascar.numbers import Number
 from sfhush.madagascar.proj import project
 

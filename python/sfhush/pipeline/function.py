@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
-from sfhush.formats.array_source import ArraySource, as_array, real_contents
 from sfhush.formats.base import require_finite
-from sfhush.formats.containers import Contents
+from sfhush.formats.objects.array_source import ArraySource, as_array, real_contents
+from sfhush.formats.objects.containers import Contents
 from sfhush.method import Method, OffersModel
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sfhush.formats.trace_keys import locate
+from sfhush.formats.segy.trace_keys import locate
 from sfhush.pipeline.panels.moveout import Moveout
 from sfhush.settings import Settings, param
 

@@ -12,13 +12,13 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Format, Source, Traces
 from sfhush.formats.foreign.reading import open_any
 from sfhush.formats.foreign.recording import RecordingSource
-from sfhush.formats.header_table import from_table, to_table
-from sfhush.formats.rsf_sink import RsfSink
-from sfhush.formats.rsf_source import RsfSource
-from sfhush.formats.segy_sink import SegySink, new_sink
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.rsf.sink import RsfSink
+from sfhush.formats.rsf.source import RsfSource
+from sfhush.formats.segy.header_table import from_table, to_table
+from sfhush.formats.segy.sink import SegySink, new_sink
+from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.trace_keys import KEYS
 from sfhush.formats.sinks import Sink, open_new_sink, open_sink
-from sfhush.formats.trace_keys import KEYS
 from sfhush.report import log
 from sfhush.settings import Settings, param
 

@@ -8,9 +8,9 @@ from sfhush.arrays import Array
 from sfhush.cli.common import Gathering, Reading, Writing
 from sfhush.cli.program import Call, Program
 from sfhush.formats.base import Axis, Traces
-from sfhush.formats.rsf_sink import RsfSink
+from sfhush.formats.rsf.sink import RsfSink
+from sfhush.formats.segy.trace_keys import locate
 from sfhush.formats.sinks import open_sink
-from sfhush.formats.trace_keys import locate
 from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
 from sfhush.pipeline.data.nulls import difference, unchanged
 from sfhush.pipeline.geometry import Geometry, HeaderRules

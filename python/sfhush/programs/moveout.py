@@ -8,9 +8,9 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.cli.program import Call
 from sfhush.errors import HushError
-from sfhush.formats.array_source import ArraySource
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.objects.array_source import ArraySource
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
 from sfhush.settings import Settings, param
 

@@ -9,7 +9,7 @@ from sfhush.cli.program import Call, Program
 from sfhush.dsp.nmo import arrival_samples, flatten, unflatten
 from sfhush.errors import HushError
 from sfhush.formats.base import Traces
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.source import SegySource
 from sfhush.formats.sinks import open_sink
 from sfhush.pipeline.panels.moveout import doubt_units, velocities_at
 from sfhush.pipeline.rows import read_rows

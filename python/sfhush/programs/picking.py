@@ -9,7 +9,7 @@ from sfhush.cli.common import Picking
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
 from sfhush.formats.gathers import numbered_blocks
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.source import SegySource
 from sfhush.report import log
 
 

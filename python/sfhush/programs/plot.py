@@ -9,7 +9,7 @@ from sfhush.cli.common import Picking, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
-from sfhush.formats.rsf_source import RsfSource
+from sfhush.formats.rsf.source import RsfSource
 from sfhush.programs.figures import Clipping, Picture
 from sfhush.programs.picking import Section, pick
 from sfhush.settings import Settings, param

@@ -6,8 +6,8 @@ import pytest
 
 import sfhush
 from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
-from sfhush.formats.array_source import ArraySource
 from sfhush.formats.detect import open_source
+from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.stream import ByteStream
 from sfhush.method import Method, OffersCubes
 from sfhush.pipeline.function import as_function

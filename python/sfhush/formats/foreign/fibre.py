@@ -8,9 +8,9 @@ import numpy as np
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
-from sfhush.formats.containers import contents_of, unit_symbol
 from sfhush.formats.foreign.kinds import TDMS, Kind
 from sfhush.formats.foreign.recording import Recording
+from sfhush.formats.objects.containers import contents_of, unit_symbol
 from sfhush.report import log
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.formats.array_source import ArraySource
 from sfhush.formats.base import Axis, Format
-from sfhush.formats.new_headers import Survey, coordinate_scalar, stored_coordinates
+from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.outputs import Outputs
-from sfhush.formats.segy_sink import new_sink
+from sfhush.formats.segy.new_headers import Survey, coordinate_scalar, stored_coordinates
+from sfhush.formats.segy.sink import new_sink
+from sfhush.formats.segy.trace_keys import set_key
 from sfhush.formats.sinks import Sink, open_new_sink
-from sfhush.formats.trace_keys import set_key
 
 
 @dataclass(frozen=True)

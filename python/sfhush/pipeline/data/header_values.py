@@ -8,7 +8,7 @@ from sfhush.arrays import Array, Mask
 from sfhush.dsp.delays import Alignment
 from sfhush.dsp.likeness import Likeness
 from sfhush.formats.base import Source
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.geometry import HeaderRules
 
 _LARGEST_WEIGHT = 48  # in powers of two; beyond it the header holds junk

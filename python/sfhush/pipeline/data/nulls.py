@@ -6,7 +6,7 @@ from sfhush.arrays import Array, Mask
 from sfhush.dsp.runs import is_null
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.roles import Roles
+from sfhush.formats.segy.roles import Roles
 
 
 def require_finite_data(

@@ -8,7 +8,7 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.formats.gathers import SMALLEST_GATHER
-from sfhush.formats.roles import STANDARD_SENSORS, Roles
+from sfhush.formats.segy.roles import STANDARD_SENSORS, Roles
 from sfhush.pipeline.geometry import HeaderRules
 from sfhush.pipeline.neighbours.order import Neighbours
 from sfhush.pipeline.notice import Decision

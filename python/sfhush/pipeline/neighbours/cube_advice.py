@@ -6,8 +6,8 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.formats.base import Source
-from sfhush.formats.gather_keys import is_stacked
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.gather_keys import is_stacked
+from sfhush.formats.segy.source import SegySource
 
 _MOST_TRACES = 2**14  # enough for three of the longest lines
 _FEWEST_LINES = 3

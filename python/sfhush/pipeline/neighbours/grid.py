@@ -8,8 +8,8 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
-from sfhush.formats.roles import Roles
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.roles import Roles
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import plausible_sensors
 from sfhush.report import log

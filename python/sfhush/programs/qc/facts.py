@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from sfhush.cli.program import Call
 from sfhush.formats.base import Source
-from sfhush.formats.rsf_source import RsfSource
-from sfhush.formats.segy_layout import TEXT_BYTES
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.rsf.source import RsfSource
+from sfhush.formats.segy.layout import TEXT_BYTES
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.notice import Decision
 from sfhush.plotting.survey.summary import Survey, counted
 from sfhush.programs.qc.pairing import Pairing

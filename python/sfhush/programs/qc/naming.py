@@ -7,10 +7,10 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis, Source
-from sfhush.formats.gather_keys import ENSEMBLE
 from sfhush.formats.gathers import Gathers
-from sfhush.formats.segy_axes import length_unit
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.axes import length_unit
+from sfhush.formats.segy.gather_keys import ENSEMBLE
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.plotting.labels import axis_label
 from sfhush.plotting.survey.comparison import Comparison

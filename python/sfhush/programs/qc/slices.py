@@ -9,7 +9,7 @@ from sfhush.arrays import Array
 from sfhush.dsp.pooling import means_of
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.plotting.survey.comparison import Comparison, coarser
 from sfhush.programs.denoiser import Binning

@@ -8,7 +8,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
-from sfhush.formats.trace_keys import HEADER_BYTES, set_key
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, set_key
 from sfhush.report import log
 
 _INLINE = re.compile(r"^in?[-_ ]?line|^il$|^inl$", re.IGNORECASE)

@@ -6,10 +6,10 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Overrides
-from sfhush.formats.samples import IEEE
-from sfhush.formats.segy_layout import ORDERS, Layout, candidate_orders
+from sfhush.formats.segy.layout import ORDERS, Layout, candidate_orders
+from sfhush.formats.segy.samples import IEEE
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key
 from sfhush.formats.stream import ByteStream
-from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key
 from sfhush.report import log
 
 _LOOK_AHEADS = (2**16, 2**20, 2**25)  # bytes; further only while the traces are blank

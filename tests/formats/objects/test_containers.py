@@ -7,7 +7,7 @@ import pytest
 
 import sfhush
 from helpers import events, noisy, shell, snr
-from sfhush.formats.containers import contents_of
+from sfhush.formats.objects.containers import contents_of
 
 CLEAN = events(40, 96)
 NOISY = noisy(CLEAN)

@@ -13,8 +13,8 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.files import FilePath
 from sfhush.formats.base import Axis, Source, Traces
-from sfhush.formats.containers import ACCEPTED, Contents, contents_of
 from sfhush.formats.detect import open_source
+from sfhush.formats.objects.containers import ACCEPTED, Contents, contents_of
 from sfhush.formats.stream import ByteStream
 
 

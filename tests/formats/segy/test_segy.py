@@ -6,8 +6,8 @@ import pytest
 import segyio
 
 from helpers import SHARED, events, needs_shared, noisy, run, saved, segy_parts, to_rsf, to_segy
-from sfhush.formats import samples
-from sfhush.formats.trace_keys import KEYS
+from sfhush.formats.segy import samples
+from sfhush.formats.segy.trace_keys import KEYS
 
 DATA = noisy(events(12, 20))
 PUBLIC = sorted([*SHARED.glob("segy/*"), *SHARED.glob("data/*gy")])

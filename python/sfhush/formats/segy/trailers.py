@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from sfhush.formats.segy_layout import MAX_EXTENDED_TEXTS, TEXT_BYTES, Layout
+from sfhush.formats.segy.layout import MAX_EXTENDED_TEXTS, TEXT_BYTES, Layout
+from sfhush.formats.segy.trace_keys import HEADER_BYTES
 from sfhush.formats.stream import ByteStream
-from sfhush.formats.trace_keys import HEADER_BYTES
 
 
 def with_trailers(stream: ByteStream, layout: Layout, declared_traces: int) -> Layout:

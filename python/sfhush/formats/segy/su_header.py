@@ -8,8 +8,8 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
-from sfhush.formats.delays import header_scale, set_whole_delays
-from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key, reorder, set_key
+from sfhush.formats.segy.delays import header_scale, set_whole_delays
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, reorder, set_key
 from sfhush.report import log
 
 TAIL = 180

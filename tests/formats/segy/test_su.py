@@ -8,7 +8,7 @@ import segyio
 
 import sfhush
 from helpers import events, noisy, run, saved, to_rsf, to_segy
-from sfhush.formats import su_layout
+from sfhush.formats.segy import su_layout
 
 DATA = noisy(events(12, 20))
 

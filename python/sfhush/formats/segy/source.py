@@ -7,13 +7,13 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats import samples, su_header
 from sfhush.formats.base import Axis, Overrides, Source, Traces
-from sfhush.formats.delays import get_delays, header_scale
-from sfhush.formats.segy_axes import segy_vertical, su_across, su_vertical
-from sfhush.formats.segy_layout import Layout, swap_binary_header, with_fields
+from sfhush.formats.segy import samples, su_header
+from sfhush.formats.segy.axes import segy_vertical, su_across, su_vertical
+from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.layout import Layout, swap_binary_header, with_fields
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, reorder
 from sfhush.formats.stream import ByteStream
-from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key, reorder
 
 
 class SegySource(Source):

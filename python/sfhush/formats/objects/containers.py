@@ -13,7 +13,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
-from sfhush.formats.coordinates import axis_of, find_time, time_axis_of
+from sfhush.formats.objects.coordinates import axis_of, find_time, time_axis_of
 from sfhush.report import log
 
 ACCEPTED = (

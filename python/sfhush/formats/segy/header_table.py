@@ -5,9 +5,9 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source, trace_count
-from sfhush.formats.delays import get_delays, header_scale
-from sfhush.formats.segy_sink import HeaderMaker
-from sfhush.formats.trace_keys import HEADER_BYTES, KEYS, get_key, set_key
+from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.sink import HeaderMaker
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, set_key
 from sfhush.report import log
 
 

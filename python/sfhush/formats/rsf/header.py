@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.errors import HushError
-from sfhush.formats.assignments import decode_text, parse_assignments
 from sfhush.formats.base import MAX_SAMPLES, Axis
+from sfhush.formats.rsf.assignments import decode_text, parse_assignments
 from sfhush.formats.stream import ByteStream
 
 MARKER = b"\x0c\x0c\x04"

@@ -7,8 +7,8 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.dsp.likeness import is_seamless
-from sfhush.formats.segy_layout import get_field
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.layout import get_field
+from sfhush.formats.segy.source import SegySource
 
 ENSEMBLE = "the ensemble size"  # stands in for a key, where only the binary header tells
 _USUAL_KEYS = ("iline", "fldr", "ep", "cdp", "xline")

@@ -9,14 +9,14 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats import samples, su_header
 from sfhush.formats.base import Axis, Format, Traces
-from sfhush.formats.delays import header_scale, set_delays
-from sfhush.formats.new_headers import Survey
-from sfhush.formats.segy_axes import DEPTH_STATEMENT, MEASUREMENT_SYSTEMS
-from sfhush.formats.segy_layout import ORDER_MARK, Layout, with_fields
-from sfhush.formats.segy_source import SegySource
-from sfhush.formats.trace_keys import set_key
+from sfhush.formats.segy import samples, su_header
+from sfhush.formats.segy.axes import DEPTH_STATEMENT, MEASUREMENT_SYSTEMS
+from sfhush.formats.segy.delays import header_scale, set_delays
+from sfhush.formats.segy.layout import ORDER_MARK, Layout, with_fields
+from sfhush.formats.segy.new_headers import Survey
+from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.trace_keys import set_key
 from sfhush.report import log
 
 _SHORT = 2**16 - 1

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from sfhush.arrays import Array
-from sfhush.formats import su_header
 from sfhush.formats.base import Axis
-from sfhush.formats.delays import get_delays, header_scale
-from sfhush.formats.segy_layout import TEXT_BYTES, Layout, get_field, is_revision_2
-from sfhush.formats.trace_keys import get_key
+from sfhush.formats.segy import su_header
+from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.layout import TEXT_BYTES, Layout, get_field, is_revision_2
+from sfhush.formats.segy.trace_keys import get_key
 from sfhush.report import log
 
 # SEG-Y's binary header cannot say that the data are in depth, so our text header does.

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from sfhush.formats.assignments import encode_text, quote
 from sfhush.formats.base import Axis, Traces
 from sfhush.formats.outputs import Outputs
-from sfhush.formats.rsf_header import MARKER, MAX_AXES, TYPES, RsfHeader
-from sfhush.formats.samples import to_float32
+from sfhush.formats.rsf.assignments import encode_text, quote
+from sfhush.formats.rsf.header import MARKER, MAX_AXES, TYPES, RsfHeader
+from sfhush.formats.segy.samples import to_float32
 from sfhush.version import __version__
 
 _FLOAT = np.dtype(np.float32)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, Mask
-from sfhush.formats.segy_source import SegySource
+from sfhush.formats.segy.source import SegySource
 
 _UNKNOWN, _SEISMIC = 0, 1
 STANDARD_SENSORS = (_SEISMIC, *range(11, 18))  # pressure, and components as laid or rotated

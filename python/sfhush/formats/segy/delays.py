@@ -5,7 +5,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
-from sfhush.formats.trace_keys import get_key, set_key
+from sfhush.formats.segy.trace_keys import get_key, set_key
 from sfhush.report import log
 
 # Bytes 95 to 114, all of which the scalar in bytes 215 and 216 applies to.

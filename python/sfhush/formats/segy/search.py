@@ -6,8 +6,7 @@ import struct
 
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Overrides
-from sfhush.formats.samples import FORMATS
-from sfhush.formats.segy_layout import (
+from sfhush.formats.segy.layout import (
     FILE_HEADER_BYTES,
     MAX_EXTENDED_TEXTS,
     ORDER_MARK,
@@ -18,8 +17,9 @@ from sfhush.formats.segy_layout import (
     is_revision_2,
     swap_binary_header,
 )
+from sfhush.formats.segy.samples import FORMATS
+from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS
 from sfhush.formats.stream import ByteStream
-from sfhush.formats.trace_keys import HEADER_BYTES, KEYS
 from sfhush.report import log
 
 _MAX_EXTRA_HEADERS = 255

@@ -8,8 +8,8 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Overrides
-from sfhush.formats.samples import FORMATS
-from sfhush.formats.trace_keys import HEADER_BYTES
+from sfhush.formats.segy.samples import FORMATS
+from sfhush.formats.segy.trace_keys import HEADER_BYTES
 
 TEXT_BYTES, FILE_HEADER_BYTES = 3200, 3600
 MAX_EXTENDED_TEXTS = 10000

@@ -9,9 +9,9 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.assignments import encoding_of
 from sfhush.formats.base import Axis, Overrides, Source, Traces, trace_count
-from sfhush.formats.rsf_header import RsfHeader
+from sfhush.formats.rsf.assignments import encoding_of
+from sfhush.formats.rsf.header import RsfHeader
 from sfhush.formats.stream import ByteStream
 
 

@@ -1,0 +1,1 @@
+"""Arrays, and the objects of other Python packages, as sources of traces."""

@@ -1,0 +1,1 @@
+"""SEG-Y, and Seismic Unix's SU, which is its traces without the file headers."""
