@@ -15,7 +15,7 @@ RELEASES = [tomllib.loads(path.read_text()) for path in Path(__file__).parent.gl
 
 
 def released(section):
-    return [pair for release in RELEASES for pair in release[section].items()]
+    return [pair for release in RELEASES for pair in release.get(section, {}).items()]
 
 
 @pytest.mark.parametrize(("name", "keys"), released("programs"), ids=lambda text: text[:16])
@@ -35,6 +35,12 @@ def test_functions_take_the_same_arguments(name, arguments):
     assert list(signature.parameters)[: len(positional)] == positional
     assert set(keywords) <= set(signature.parameters)
     signature.bind(*positional, **dict.fromkeys(keywords))  # nothing new is required
+
+
+@pytest.mark.parametrize(("name", "members"), released("members"))
+def test_what_flows_import_keeps_its_members(name, members):
+    value = pkgutil.resolve_name(name)
+    assert [member for member in members.split() if not hasattr(value, member)] == []
 
 
 def test_the_modules_that_are_run_by_name():
