@@ -1,6 +1,5 @@
 """What a denoising method is given, what it offers, and the settings that all share."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -9,21 +8,8 @@ from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array, Mask
 from sfhush.dsp.nmo import Warp
+from sfhush.report import Report
 from sfhush.settings import Settings, param
-
-
-@dataclass
-class Remarks:
-    """What a method has to say about a panel. It travels back from the worker with the result."""
-
-    messages: list[tuple[int, str]] = field(default_factory=list)
-    curve: Array | None = None
-
-    def tell(self, message: str) -> None:
-        self.messages.append((logging.INFO, message))
-
-    def warn(self, message: str) -> None:
-        self.messages.append((logging.WARNING, message))
 
 
 @dataclass(frozen=True)
@@ -31,15 +17,17 @@ class Panel:
     """A section (traces, time) or a cube, in float32 at unit RMS; times `scale` it is the input.
 
     `live` is False in mutes and on dead traces. Under NMO, `recorded` is the panel before it
-    and `warp` leads from there to here.
+    and `warp` leads from there to here. `is_prestack` is True for a gather, False for a stack or a
+    line of a cube, and None where the headers and axes do not say.
     """
 
     data: Array
     live: Mask
     scale: float = 1.0
-    remarks: Remarks = field(default_factory=Remarks)
+    report: Report = field(default_factory=Report)
     recorded: "Panel | None" = None
     warp: Warp | None = None
+    is_prestack: bool | None = None
 
     @property
     def density(self) -> Array | float:
@@ -107,7 +95,7 @@ class Method(Settings):
 
     @property
     def smallest(self) -> tuple[int, int]:
-        """Panels with fewer live traces or fewer samples pass through."""
+        """The fewest live traces and samples in a panel; a smaller one passes through."""
         return 3, 4
 
     @property
@@ -116,7 +104,7 @@ class Method(Settings):
         return False
 
     def fit(self, examples: Sequence[Panel], cores: int) -> Fitted:
-        """Called once per run, before any panel is denoised. It may use `cores` cores."""
+        """Get ready to denoise, on up to `cores` cores. It is called once, before any panel."""
         return Fitted(self.apply)
 
     def apply(self, panel: Panel) -> Array:
@@ -136,17 +124,17 @@ class OffersCubes(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class OffersModel(Method):
-    """`fit` gives the bytes of a model."""
+    """A method whose `fit` gives the bytes of a model."""
 
     save: str | None = param(None, "keep the model in this file", file="out")
 
 
 class OffersLosses(Method):
-    """`fit` gives curves of losses, or `apply` leaves one in each panel's remarks."""
+    """A method whose `fit` gives curves of losses, or whose `apply` puts one in each report."""
 
 
 class OffersSideProduct(Method):
-    """It can show a step of its work, as a section shaped like the data."""
+    """A method that can show a step of its work, as a section shaped like the data."""
 
     def side_product(self, panel: Panel) -> Array:
         raise NotImplementedError
@@ -154,6 +142,6 @@ class OffersSideProduct(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class Guarded(Method):
-    """Its result is checked for missed events before it is used."""
+    """A method whose result is checked for missed events before it is used."""
 
     guard: bool = param(True, "leave the data as they are where the network misses events")

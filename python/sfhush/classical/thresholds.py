@@ -27,7 +27,7 @@ class ThresholdMethod(Method):
         else:
             noise = panel_noise(panel)
             level = np.median(noise.level[panel.live]) * panel.scale
-            panel.remarks.tell(f"measured noise level {level:.4g}")
+            panel.report.info(f"measured noise level {level:.4g}")
         typical = np.median(noise.level[panel.live])
         level = np.where(panel.live, noise.level, typical).clip(typical / 10, typical * 10)
         level = level.clip(1e-9, 1e9).astype(np.float32)

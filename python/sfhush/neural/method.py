@@ -101,5 +101,5 @@ class Learner(Computing, OffersModel, OffersLosses):
 
 
 def unchanged(panel: Panel) -> Array:
-    panel.remarks.warn("the start of the input held nothing to learn from, so data pass through")
+    panel.report.warn("the start of the input held nothing to learn from, so data pass through")
     return panel.data

@@ -1,4 +1,4 @@
-"""What a worker does with one piece."""
+"""What a worker does with one tile."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,35 +9,41 @@ from sfhush.arrays import Array
 from sfhush.dsp.similarity import orthogonalise
 from sfhush.errors import HushError
 from sfhush.method import Guarded, Method, Panel
-from sfhush.pipeline.panels.staging import Findings, Piece, Staged
-from sfhush.pipeline.results.check import doubt_about
+from sfhush.pipeline.panels.conditioning import Conditioning
+from sfhush.pipeline.results.check import qc_flag
 from sfhush.pipeline.results.guard import spare_missed_events
+from sfhush.pipeline.tiles.tile import Tile
+from sfhush.report import Report
 
 
 @dataclass(frozen=True)
 class Job:
-    """Sent to each worker once. A side product is no estimate of signal, so it is not corrected."""
+    """Denoises tiles. It is sent to each worker once.
+
+    A side product is no estimate of signal, so it is neither corrected nor checked.
+    """
 
     method: Method
     apply: Callable[[Panel], Array]
     is_side_product: bool = False
 
-    def __call__(self, piece: Piece) -> tuple[Array, Findings]:
-        staged = Staged(piece, self.method)
-        if staged.panel is None:
-            return piece.samples, staged.findings
-        signal = self.apply(staged.panel)
+    def __call__(self, tile: Tile) -> tuple[Array, Report]:
+        conditioning = Conditioning(tile, self.method)
+        panel, report = conditioning.panel, conditioning.report
+        if panel is None:
+            return tile.samples, report
+        signal = self.apply(panel)
         if not self.is_side_product:
-            signal = self._corrected(signal, staged.panel)
+            signal = self._corrected(signal, panel)
         if not np.isfinite(signal).all():
             raise HushError("the method failed: its result holds NaN or Inf")
-        if self.method.check and not self.is_side_product:
-            staged.findings.doubt = doubt_about(staged.panel, signal)
-        staged.findings.is_denoised = True
-        return staged.restore(signal), staged.findings
+        if self.method.check and not self.is_side_product and (flag := qc_flag(panel, signal)):
+            report.flag(flag.value, tile.first)
+        report.panels = 1
+        return conditioning.restore(signal), report
 
     def _corrected(self, signal: Array, panel: Panel) -> Array:
-        """guard= and ortho= both give back signal that the method took for noise."""
+        """Give back signal that the method took for noise, as guard= and ortho= ask."""
         method = self.method
         if isinstance(method, Guarded) and method.guard and signal is not panel.data:
             signal = spare_missed_events(signal, panel)

@@ -11,8 +11,8 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Traces
 from sfhush.formats.segy.source import SegySource
 from sfhush.formats.sinks import open_sink
-from sfhush.pipeline.panels.moveout import doubt_units, velocities_at
-from sfhush.pipeline.rows import read_rows
+from sfhush.pipeline.block import read_blocks
+from sfhush.pipeline.panels.moveout import units_warning, velocities_at
 from sfhush.programs.moveout import Velocities
 from sfhush.report import log
 from sfhush.settings import Settings, param
@@ -35,15 +35,15 @@ def nmo(call: Call) -> None:
         raise HushError("velocity= is required, or tnmo= and vnmo=")
     time = source.time.in_seconds()
     sink = open_sink(call.outputs, None, call[Writing].form, source)
-    for rows in () if call.is_dry else read_rows(source, call[Gathering].key, moveout):
+    for rows in () if call.is_dry else read_blocks(source, call[Gathering].key, moveout):
         dt, t0 = time.d or 1, np.array([[time.o or 0]])
         if isinstance(source, SegySource) and settings.delays:
             t0 = source.start_times(rows.headers)[:, None]
         times = t0 + dt * np.arange(time.n)
         velocity = velocities_at(times, rows.velocity, moveout.velocity_times(source))
         arrivals = arrival_samples(rows.offset, velocity, dt, t0)
-        if doubt := doubt_units(arrivals):
-            log.warning("%s", doubt)
+        if warning := units_warning(arrivals):
+            log.warning("%s", warning)
         if settings.inv:
             moved = unflatten(rows.samples, arrivals)
         else:

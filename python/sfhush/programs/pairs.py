@@ -9,12 +9,16 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
-from sfhush.pipeline.rows import Rows, read_rows
-from sfhush.pipeline.tiles import lines
+from sfhush.pipeline.block import Block, read_blocks
+from sfhush.pipeline.tiles import streaming
 
 
-def paired_rows(source: Source, other: Source, key: str | None) -> Iterator[Rows]:
-    """The source's rows, each trace followed in time by the other's."""
+def paired_blocks(source: Source, other: Source, key: str | None) -> Iterator[Block]:
+    """The source's gathers, or overlapping parts of them, each trace followed by the other's."""
+    return streaming.cut(_paired(source, other, key), 1, streaming.tile_width(source.time.n))
+
+
+def _paired(source: Source, other: Source, key: str | None) -> Iterator[Block]:
     if source.time.n != other.time.n:
         raise HushError(
             f"{source.name} has {source.time.n} samples a trace and {other.name} has {other.time.n}"
@@ -26,7 +30,7 @@ def paired_rows(source: Source, other: Source, key: str | None) -> Iterator[Rows
     )
     if None not in counts and counts[0] != counts[1]:
         raise mismatch
-    for rows, block in itertools.zip_longest(read_rows(source, key, None), other.blocks()):
+    for rows, block in itertools.zip_longest(read_blocks(source, key, None), other.blocks()):
         if rows is None or block is None or len(rows) != len(block.samples):
             raise mismatch
         yield replace(rows, samples=np.hstack([rows.samples, block.samples]))
@@ -36,7 +40,7 @@ def map_pairs(
     source: Source, other: Source, key: str | None, function: Callable[[Array, Array], Array]
 ) -> Iterator[tuple[Traces, Array, Array]]:
     """Blocks of the source and the other, with `function` of their gathers or tiles."""
-    tiles = lines.cut(paired_rows(source, other, key), 1, lines.tile_width(source.time.n))
-    for block, result in lines.join((t, function(*np.hsplit(t.rows.samples, 2))) for t in tiles):
+    blocks = paired_blocks(source, other, key)
+    for block, result in streaming.join((b, function(*np.hsplit(b.samples, 2))) for b in blocks):
         own, others = np.hsplit(block.samples, 2)
         yield Traces(own, block.headers), others, result

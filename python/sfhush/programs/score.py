@@ -9,8 +9,7 @@ from sfhush.cli.common import Gathering, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
-from sfhush.pipeline.tiles import lines
-from sfhush.programs.pairs import map_pairs, paired_rows
+from sfhush.programs.pairs import map_pairs, paired_blocks
 from sfhush.quality.scores import SSIM_WINDOW, Leakage, decibels, leakage_map, ssim_map
 from sfhush.settings import Settings, param
 
@@ -63,9 +62,9 @@ def _against_clean(source: Source, clean: Source, key: str | None, peak: float |
     clean.rewind()
     signal = error = similarity = 0.0
     samples = windows = 0
-    for tile in lines.cut(paired_rows(source, clean, key), 1, lines.tile_width(source.time.n)):
-        own = len(tile.rows) - tile.shared
-        estimate, truth = np.hsplit(tile.rows.samples[: own + SSIM_WINDOW - 1].astype(float), 2)
+    for block in paired_blocks(source, clean, key):
+        own = len(block) - block.overlap
+        estimate, truth = np.hsplit(block.samples[: own + SSIM_WINDOW - 1].astype(float), 2)
         signal += energy(truth[:own])
         error += energy(truth[:own] - estimate[:own])
         samples += truth[:own].size

@@ -1,4 +1,4 @@
-"""Sending pieces to a dask.distributed cluster."""
+"""Sending tiles to a dask.distributed cluster."""
 
 import concurrent.futures
 import logging
@@ -9,15 +9,15 @@ from collections.abc import Callable
 from typing import Any
 
 from sfhush.errors import HushError
-from sfhush.report import log
-from sfhush.workers.remote import Messages, with_messages
+from sfhush.report import Report, log
+from sfhush.workers.remote import with_messages
 
 _CONNECT_SECONDS = 4
 _MOST_IN_FLIGHT = 256
 
 
 class Cluster:
-    """The job and the pieces go through the scheduler, which can resend them if a worker dies."""
+    """Runs a job on Dask workers, through the scheduler, which resends the work if one dies."""
 
     def __init__(self, address: str, job: Callable[[Any], Any], limit: int | None) -> None:
         try:
@@ -39,19 +39,18 @@ class Cluster:
         if not self._core_count():
             log.warning("the scheduler at %s has no workers yet; waiting for them", address)
 
-    def submit(self, piece: object) -> Any:
-        return self._send(with_messages, self._job, piece, log.getEffectiveLevel())
+    def submit(self, tile: object) -> Any:
+        return self._send(with_messages, self._job, tile, log.getEffectiveLevel())
 
     def room(self) -> int:
         return self._limit or min(2 * self._core_count() + 1, _MOST_IN_FLIGHT)
 
     def result(self, future: Any) -> Any:
-        outcome, messages = self._wait_for(future)
-        for level, message in messages:
-            log.log(level, "%s", message)
+        outcome, report = self._wait_for(future)
+        report.log_messages()
         return outcome
 
-    def _wait_for(self, future: Any) -> tuple[Any, Messages]:
+    def _wait_for(self, future: Any) -> tuple[Any, Report]:
         try:
             while True:
                 try:

@@ -64,11 +64,11 @@ class Forks:
     def room(self) -> int:
         return self._most + 2
 
-    def submit(self, piece: object) -> Ticket:
+    def submit(self, tile: object) -> Ticket:
         if len(self._workers) < self._most:
             self._start_worker()
         tray = self._free.pop()
-        _put(tray, piece)
+        _put(tray, tile)
         os.write(self._orders[1], _MESSAGE.pack(tray))
         return Ticket(self, tray)
 

@@ -1,31 +1,22 @@
-"""Fitting a method, and running a job on pieces: in order and with a bounded number in flight."""
+"""Fitting a method, and running a job on tiles: in order and with a bounded number in flight."""
 
 import contextlib
-import itertools
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from sfhush.method import Fitted, Method, Panel
 from sfhush.workers.execution import Execution
 from sfhush.workers.forks import Forks, can_fork
 
-
-class HasPiece(Protocol):
-    """Only its `piece` travels to a worker."""
-
-    @property
-    def piece(self) -> Any: ...
-
-
-T = TypeVar("T", bound=HasPiece)
+T = TypeVar("T")
 Outcome = TypeVar("Outcome")
 
 
 def fit_method(method: Method, examples: Sequence[Panel], execution: Execution) -> Fitted:
-    """With a scheduler even this is done by a worker, since the client may have no GPU."""
+    """Fit the method: on a worker if there is a scheduler, since the client may have no GPU."""
     if execution.scheduler:
         from sfhush.workers.cluster import Cluster
         from sfhush.workers.remote import Fitting
@@ -38,8 +29,12 @@ def fit_method(method: Method, examples: Sequence[Panel], execution: Execution) 
 
 
 def run_job(
-    job: Callable[[Any], Outcome], tiles: Iterable[T], execution: Execution, uses_every_core: bool
-) -> Iterator[tuple[T, Outcome]]:
+    job: Callable[[Any], Outcome],
+    tiles: Iterable[tuple[T, Any]],
+    execution: Execution,
+    uses_every_core: bool,
+) -> Generator[tuple[T, Outcome], None, None]:
+    """Turn each (label, tile) into (label, outcome). Only the tile travels to a worker."""
     if execution.scheduler:
         from sfhush.workers.cluster import Cluster
 
@@ -49,7 +44,7 @@ def run_job(
     workers = execution.workers or (1 if uses_every_core else execution.core_count())
     with _single_threaded_blas():
         if workers == 1:
-            yield from ((tile, job(tile.piece)) for tile in tiles)
+            yield from ((label, job(tile)) for label, tile in tiles)
             return
         if can_fork():
             with contextlib.closing(Forks(job, workers)) as forks:
@@ -59,7 +54,7 @@ def run_job(
         try:
             yield from _in_order(
                 tiles,
-                lambda piece: pool.submit(job, piece),
+                lambda tile: pool.submit(job, tile),
                 lambda f: f.result(),
                 lambda: workers + 1,
             )
@@ -68,22 +63,24 @@ def run_job(
 
 
 def _in_order(
-    tiles: Iterable[T],
+    tiles: Iterable[tuple[T, Any]],
     submit: Callable[[Any], Any],
     result: Callable[[Any], Outcome],
     room: Callable[[], int],
 ) -> Iterator[tuple[T, Outcome]]:
     flying: deque[tuple[T, Any]] = deque()
-    for tile in itertools.chain(tiles, [None]):
-        if tile is not None:
-            flying.append((tile, submit(tile.piece)))
-        while flying and (tile is None or len(flying) > room() or flying[0][1].done()):
+    for label, tile in tiles:
+        flying.append((label, submit(tile)))
+        while flying and (len(flying) > room() or flying[0][1].done()):
             oldest, future = flying.popleft()
             yield oldest, result(future)
+    while flying:
+        oldest, future = flying.popleft()
+        yield oldest, result(future)
 
 
 def _single_threaded_blas() -> contextlib.AbstractContextManager[Any]:
-    """Each worker has one core, and results must not depend on how many there are."""
+    """Hold BLAS to one thread, so that results do not depend on the number of cores."""
     if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
         return contextlib.nullcontext()
     from threadpoolctl import threadpool_limits

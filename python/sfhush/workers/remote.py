@@ -10,30 +10,28 @@ from typing import Any
 
 from sfhush.errors import HushError
 from sfhush.method import Fitted, Method, Panel
-from sfhush.report import log
+from sfhush.report import Report, log
 from sfhush.settings import parameters
 
-Messages = list[tuple[int, str]]
-
-_kept: dict[int, Messages] = {}  # for each thread that is working for a client
+_kept: dict[int, Report] = {}  # for each thread that is working for a client
 
 
-def with_messages(job: Callable[[Any], Any], piece: object, level: int) -> tuple[Any, Messages]:
+def with_messages(job: Callable[[Any], Any], tile: object, level: int) -> tuple[Any, Report]:
     """The job's result, and what it logged, for the client to log."""
     log.addFilter(_keep_for_client)
     log.setLevel(min(level, log.getEffectiveLevel()))
-    messages = _kept[threading.get_ident()] = []
+    report = _kept[threading.get_ident()] = Report()
     try:
-        return job(piece), messages
+        return job(tile), report
     finally:
         del _kept[threading.get_ident()]
 
 
 def _keep_for_client(record: logging.LogRecord) -> bool:
-    messages = _kept.get(threading.get_ident())
-    if messages is not None:
-        messages.append((record.levelno, record.getMessage()))
-    return messages is None
+    report = _kept.get(threading.get_ident())
+    if report is not None:
+        report.messages.append((record.levelno, record.getMessage()))
+    return report is None
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ class Fitting:
                 raise HushError(message) from None
 
     def _cores(self) -> int:
-        """A worker runs a panel on each of its threads, but learning has them all to itself."""
+        """The cores to learn on: all of the worker's threads, which otherwise take a tile each."""
         from distributed import get_worker
 
         return self.threads or (1 if self.method.uses_every_core else get_worker().state.nthreads)

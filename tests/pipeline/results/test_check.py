@@ -8,8 +8,7 @@ import pytest
 import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.method import Panel
-from sfhush.pipeline.notice import Doubt
-from sfhush.pipeline.results.check import are_strangers, doubt_about
+from sfhush.pipeline.results.check import QcFlag, are_incoherent, qc_flag
 from surveys import recorded, reflections
 
 SHUFFLE = np.random.default_rng(0).permutation(32)
@@ -41,7 +40,7 @@ ORDINARY = {
 
 @pytest.mark.parametrize("name", ORDINARY)
 def test_ordinary_neighbours_are_not_strangers(name):
-    assert not are_strangers(ORDINARY[name].astype("f4"))
+    assert not are_incoherent(ORDINARY[name].astype("f4"))
 
 
 @pytest.mark.parametrize("name", ["gather", "aliased", "stack"])
@@ -76,9 +75,9 @@ def test_wiping_the_traces_at_the_source_is_not_taken_for_removing_a_burst():
     distance = abs(np.arange(32) - 15.7)
     clean = (ringing(60 * distance, 2000) / distance[:, None] ** 1.5).astype("f4")
     panel = Panel(noisy(clean, 0.005), np.ones(clean.shape, bool))
-    assert doubt_about(panel, clean * (distance > 2)[:, None]) is Doubt.LOST_SIGNAL
+    assert qc_flag(panel, clean * (distance > 2)[:, None]) is QcFlag.LOST_SIGNAL
     with_burst = replace(panel, data=noisy(panel.data, 5 * (np.arange(32) == 3)[:, None], 1))
-    assert doubt_about(with_burst, clean) is None
+    assert qc_flag(with_burst, clean) is None
 
 
 @pytest.mark.parametrize("kind", ["even", "bursts", "growing"])
@@ -108,11 +107,11 @@ def test_a_result_with_something_invented_gets_a_warning(pattern):
     added *= clean.std() / np.sqrt(np.mean(added**2))
     panel = Panel(data, np.ones(data.shape, bool), 0.004)
     assert snr(clean, clean + added) < 0.1
-    assert doubt_about(panel, clean + added) is Doubt.INVENTED
-    assert doubt_about(panel, clean + 0.1 * added) is None
+    assert qc_flag(panel, clean + added) is QcFlag.INVENTED
+    assert qc_flag(panel, clean + 0.1 * added) is None
 
 
 def test_a_slightly_high_gain_is_not_an_invention():
     clean = gentle_stack()
     data = noisy(clean, 0.1 * clean.std()).astype("f4")
-    assert doubt_about(Panel(data, np.ones(data.shape, bool), 0.004), 1.02 * clean) is None
+    assert qc_flag(Panel(data, np.ones(data.shape, bool), 0.004), 1.02 * clean) is None

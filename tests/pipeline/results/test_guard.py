@@ -34,7 +34,7 @@ def test_a_network_that_has_learned_nothing_does_no_harm(command):
 def guarded(result):
     scale = NOISY.std()
     panel = Panel(np.float32(NOISY / scale), np.ones(NOISY.shape, bool))
-    return spare_missed_events(result / scale, panel) * scale, panel.remarks.messages
+    return spare_missed_events(result / scale, panel) * scale, panel.report.messages
 
 
 def test_a_right_result_is_left_as_it_is():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, Mask
-from sfhush.dsp.likeness import is_seamless
+from sfhush.dsp.correlation import is_continuous
 from sfhush.formats.segy.layout import get_field
 from sfhush.formats.segy.source import SegySource
 
@@ -105,7 +105,7 @@ class KeyGuesser:
         is_stack = is_stacked(self._source)
         if self._continues(along, name):
             is_declared = self._fits_ensemble(name) and name in _USUAL_KEYS and not is_stack
-            return is_declared and along != "offset" and not self._is_seamless(name)
+            return is_declared and along != "offset" and not self._is_continuous(name)
         if self._restarts(along, name) and not (self._continues(_line_key(name), name)):
             return True
         if name in _LAST_RESORTS and name != ENSEMBLE:
@@ -113,7 +113,7 @@ class KeyGuesser:
         if is_stack and name not in _OTHER_LINE:
             return False
         has_channels = name == "fldr" and along != "offset" and self._restarts("tracf", name)
-        return has_channels or not self._is_seamless(name)
+        return has_channels or not self._is_continuous(name)
 
     def _along(self, name: str) -> str:
         """The key that would run along each of the gathers."""
@@ -133,9 +133,9 @@ class KeyGuesser:
         is_steady = across <= np.maximum(abs(steps).sum(1) - across, 1)
         return bool(np.mean(is_monotonic & is_steady) > 1 / 3)
 
-    def _is_seamless(self, name: str) -> bool:
+    def _is_continuous(self, name: str) -> bool:
         """Where the headers cannot tell, the samples may."""
-        return is_seamless(self._samples, self._numbers, self._edges(name))
+        return is_continuous(self._samples, self._numbers, self._edges(name))
 
     def _fits_ensemble(self, name: str) -> bool:
         lengths = np.diff(self._numbers[self._edges(name)], prepend=self._numbers[0])

@@ -29,15 +29,15 @@ def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
         losses.append(loss)
         if not settings.niter and stopping.has_passed_best(len(losses), _PATIENCE):
             break
-    panel.remarks.curve = np.array(losses)
+    panel.report.losses.append(np.array(losses))
     if settings.niter or stopping.best is None:
         return result
-    panel.remarks.tell(
+    panel.report.info(
         f"keeping iteration {stopping.best_step} of {len(losses)}, "
         "the nearest to a Wiener estimate of the signal"
     )
     if stopping.best_step > settings.maxiter - _JUDGE_EVERY:
-        panel.remarks.warn("the fit was still improving when it reached its limit; raise maxiter=")
+        panel.report.warn("the fit was still improving when it reached its limit; raise maxiter=")
     return stopping.best
 
 

@@ -36,7 +36,7 @@ class Denoiser:
         signal = self._controlled(recorded, signal)
         if self.is_verbose:
             said = diagnosis.describe(recorded.data, signal, recorded.live, panel.scale)
-            panel.remarks.tell(said)
+            panel.report.info(said)
         return panel.warp.forward(signal) if panel.warp else signal
 
     def _estimate(self, panel: Panel) -> Array:

@@ -5,45 +5,45 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, Mask
+from sfhush.dsp.correlation import TraceCorrelation
 from sfhush.dsp.delays import Alignment
-from sfhush.dsp.likeness import Likeness
 from sfhush.formats.base import Source
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.geometry import HeaderRules
 
 _LARGEST_WEIGHT = 48  # in powers of two; beyond it the header holds junk
-_CLEARLY_WORSE = 0.1  # in likeness
+_CLEARLY_WORSE = 0.1  # in correlation
 _MOST_PAIRS = 64
 
 
 @dataclass(frozen=True)
-class Stated:
+class HeaderValues:
     """A header's value for each trace. Unless it `is_trusted`, the samples may contradict it."""
 
     values: Array
     is_trusted: bool
 
 
-def stated_delays(
+def header_delays(
     source: Source, headers: Array, present: Mask, rules: HeaderRules
-) -> Stated | None:
-    """In seconds after the source's first sample, laid out like `present`."""
+) -> HeaderValues | None:
+    """Each trace's start, in seconds after the source's first sample, laid out like `present`."""
     if not isinstance(source, SegySource) or rules.delays is False or not len(headers):
         return None
     delays = source.start_times(headers) - (source.time.o or 0)
-    return Stated(_laid_out(delays, present), bool(rules.delays)) if delays.any() else None
+    return HeaderValues(_laid_out(delays, present), bool(rules.delays)) if delays.any() else None
 
 
-def stated_weights(
+def header_weights(
     source: Source, headers: Array, present: Mask, rules: HeaderRules
-) -> Stated | None:
-    """The stored samples are the true ones times two to this power."""
+) -> HeaderValues | None:
+    """Each trace's weight: the stored samples are the true ones times two to this power."""
     if not isinstance(source, SegySource) or rules.weights is False or not len(headers):
         return None
     powers = source.key(headers, "trwf")
     if not np.ptp(powers) or abs(powers).max() > _LARGEST_WEIGHT:
         return None
-    return Stated(_laid_out(powers, present), bool(rules.weights))
+    return HeaderValues(_laid_out(powers, present), bool(rules.weights))
 
 
 def _laid_out(values: Array, present: Mask) -> Array:
@@ -53,7 +53,11 @@ def _laid_out(values: Array, present: Mask) -> Array:
 
 
 def weights_fit(data: Array, powers: Array) -> bool:
-    """Not if they make neighbours' amplitudes differ, as when a conversion has applied them."""
+    """Whether the samples bear out the weights.
+
+    They do not if the weights make neighbours' amplitudes differ, as after a conversion that
+    applied them.
+    """
     levels = abs(data).mean(-1, dtype=np.float64).ravel()
     levels, powers = np.log2(levels[levels > 0]), powers.ravel()[levels > 0]
     changes = np.diff(powers) != 0
@@ -63,7 +67,7 @@ def weights_fit(data: Array, powers: Array) -> bool:
 
 
 def delays_fit(data: Array, delays: Array) -> bool:
-    """Not if neighbours are less alike once aligned by them, in samples."""
+    """Whether the samples bear out the delays, in samples: neighbours, aligned, are as alike."""
     rows, delays = data.reshape(-1, data.shape[-1]), delays.ravel()
     used = np.flatnonzero(rows.any(1))
     changes = np.flatnonzero(abs(np.diff(delays[used])) >= 0.5)
@@ -73,5 +77,5 @@ def delays_fit(data: Array, delays: Array) -> bool:
     pairs = used[np.ravel([changes, changes + 1], "F")]
     aligned = Alignment(delays[pairs], rows.shape[1]).forward(rows[pairs])
     first = np.arange(0, len(pairs), 2)
-    stored, true = (Likeness(x).between(first, first + 1) for x in (rows[pairs], aligned))
+    stored, true = (TraceCorrelation(x).between(first, first + 1) for x in (rows[pairs], aligned))
     return bool(stored < true + _CLEARLY_WORSE)

@@ -12,7 +12,7 @@ from sfhush.formats.segy.roles import Roles
 def require_finite_data(
     source: Source, block: Traces, first: int, roles: Roles | None, null: float | None
 ) -> None:
-    """Traces that are not data may hold anything, and any trace may hold the null value."""
+    """Refuse NaN and Inf, unless they are the null value or on traces that are not data."""
     if np.isfinite(block.samples).all():
         return
     samples = block.samples.copy()
@@ -32,11 +32,11 @@ def unchanged(samples: Array, signal: Array) -> Mask:
 
 
 def difference(samples: Array, signal: Array) -> Array:
-    """Zero where the samples are NaN or Inf, which only ever stay as they are."""
+    """What was removed. It is zero where the samples are NaN or Inf, which stay as they are."""
     with np.errstate(over="ignore"):  # refused when written
         return np.subtract(samples, signal, np.zeros_like(signal), where=np.isfinite(samples))
 
 
 def less(samples: Array, removed: Array) -> Array:
-    """Bit for bit the same where nothing is removed."""
+    """The samples less what is removed, and bit for bit the same where that is zero."""
     return np.subtract(samples, removed, samples.copy(), where=removed != 0)

@@ -9,10 +9,10 @@ import numpy as np
 from sfhush.arrays import Array, Mask
 from sfhush.formats.gathers import SMALLEST_GATHER
 from sfhush.formats.segy.roles import STANDARD_SENSORS, Roles
+from sfhush.pipeline.block import Block
 from sfhush.pipeline.geometry import HeaderRules
 from sfhush.pipeline.neighbours.order import Neighbours
-from sfhush.pipeline.notice import Decision
-from sfhush.pipeline.rows import Rows
+from sfhush.report import Decision
 
 GAP = -1
 MOST_SENSORS = 12  # nine-component surveys exist; more codes than this are junk
@@ -21,7 +21,10 @@ _ODD_ONES = 4  # a few traces are no sensor if another code has this many times 
 
 @dataclass
 class Arrangement:
-    """Each panel lists rows, with `GAP` where a dead trace stands. Other rows are not data."""
+    """The panels of a block, each a list of its rows, with `GAP` where a dead trace stands.
+
+    Rows that are in no panel are not data.
+    """
 
     panels: list[Array]
     decisions: set[Decision] = field(default_factory=set)
@@ -37,21 +40,21 @@ class Arrangement:
         return found
 
 
-def arrange(rows: Rows, roles: Roles | None, rules: HeaderRules) -> Arrangement:
-    """Like lines of successive gathers go side by side, as group= asks."""
+def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangement:
+    """Find a block's panels. Like lines of successive gathers go side by side, as group= asks."""
     if roles is None:
-        return Arrangement([np.arange(len(rows))])
+        return Arrangement([np.arange(len(block))])
 
     def key(name: str) -> Array:
-        is_for_nmo = name == "offset" and rows.velocity.size
-        return rows.offset if is_for_nmo else roles.source.key(rows.headers, name)
+        is_for_nmo = name == "offset" and block.velocity.size
+        return block.offset if is_for_nmo else roles.source.key(block.headers, name)
 
-    is_data, is_dead = roles.is_data(rows.headers), roles.is_dead(rows.headers)
-    sensors = plausible_sensors(roles.sensors(rows.headers, rules.sensor), is_data, rules)
-    neighbours = Neighbours(key, rows.samples, rules)
+    is_data, is_dead = roles.is_data(block.headers), roles.is_dead(block.headers)
+    sensors = plausible_sensors(roles.sensors(block.headers, rules.sensor), is_data, rules)
+    neighbours = Neighbours(key, block.samples, rules)
     sides: dict[tuple[int, ...], list[Array]] = defaultdict(list)
     strays: list[Array] = []
-    edges = [0, *(np.flatnonzero(np.diff(rows.gather)) + 1), len(rows)]
+    edges = [0, *(np.flatnonzero(np.diff(block.gather)) + 1), len(block)]
     for start, stop in itertools.pairwise(edges):
         data, dead = (start + np.flatnonzero(mask[start:stop]) for mask in (is_data, is_dead))
         codes, counts = np.unique(sensors[data], return_counts=True)
@@ -79,7 +82,10 @@ def plausible_sensors(sensors: Array, is_data: Mask, rules: HeaderRules) -> Arra
 
 
 def _with_gaps_in_place(line: Array, is_data: Mask, is_dead: Mask) -> Array:
-    """A dead trace has lost its sensor's code, so it is known by the turn that one misses."""
+    """Put gaps into a line that is in the file's order.
+
+    A dead trace has lost its sensor's code, so it is known by the turn that a sensor misses.
+    """
     if len(line) < 2:
         return line
     strides = np.diff(np.cumsum(is_data | is_dead)[line])

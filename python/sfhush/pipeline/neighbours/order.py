@@ -10,24 +10,27 @@ from collections.abc import Callable
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.dsp.likeness import Likeness, is_seamless
+from sfhush.dsp.correlation import TraceCorrelation, is_continuous
 from sfhush.formats.gathers import SMALLEST_GATHER
 from sfhush.pipeline.geometry import HeaderRules
 from sfhush.pipeline.neighbours.cables import line_starts
-from sfhush.pipeline.notice import Decision
+from sfhush.report import Decision
 
 DISTANCE = "distance"  # the offset without its sign
 # Keys to sort by, the slowest first. The earlier orders are preferred.
 _ORDERS = (
     ("offset",), (DISTANCE,), ("tracf",), ("gx", "gy"), ("gy", "gx"), ("iline", "xline"), ("cdp",),
 )  # fmt: skip
-_CLEARLY_BETTER = 0.03  # in likeness
+_CLEARLY_BETTER = 0.03  # in correlation
 _MOST_COMPONENTS = 4
 _COMPLETE_RECEIVERS = 0.8  # the share that must have every component
 
 
 class Neighbours:
-    """`key` gives a header's values for the rows of `samples`. Traces are given by their rows."""
+    """Puts the traces of a gather in order, and parts them into components and lines.
+
+    `key` gives a header's values for the rows of `samples`. Traces are given by their rows.
+    """
 
     def __init__(self, key: Callable[[str], Array], samples: Array, rules: HeaderRules) -> None:
         self._key, self._samples, self._rules = functools.cache(key), samples, rules
@@ -35,11 +38,11 @@ class Neighbours:
         self.sort_key: str | None = None
 
     @functools.cached_property
-    def _likeness(self) -> Likeness:
-        return Likeness(self._samples)
+    def _correlation(self) -> TraceCorrelation:
+        return TraceCorrelation(self._samples)
 
     def components(self, traces: Array) -> list[Array]:
-        """Traces that share a receiver in twos to fours, and are unlike, are its components."""
+        """Part the components: traces that share a receiver in twos to fours, and are unlike."""
         if self._rules.sensor == "none" or not self._varies("offset", traces):
             return [traces]
         places = np.array([self._key(name)[traces] for name in ("offset", "gx", "gy")])
@@ -51,8 +54,8 @@ class Neighbours:
             return [traces]
         turn = np.arange(len(traces)) - np.repeat(starts, runs)
         apart = [traces[turn == number] for number in range(runs.max())]
-        likeness = self._likeness.of_order
-        if likeness(np.concatenate(apart)) < likeness(traces) + _CLEARLY_BETTER:
+        correlation = self._correlation.of_order
+        if correlation(np.concatenate(apart)) < correlation(traces) + _CLEARLY_BETTER:
             return [traces]
         self.decisions.add(Decision.SENSORS)
         return apart
@@ -64,16 +67,16 @@ class Neighbours:
             return [self._sorted(traces, ("offset",))]
         if along is None:
             return self._broken(traces, along)
-        turns = min(_turns(values := self._key(along)[traces]), _turns(abs(values)))
+        turns = min(count_turns(values := self._key(along)[traces]), count_turns(abs(values)))
         if along == "offset" and not turns:
             return [traces]
         # A CMP has no cables: its runs of offsets are from different shots or sail lines.
         is_cmp = self._key("cdp")[traces[0]] and not self._varies("cdp", traces)
-        if _is_scrambled(turns, len(traces)) or (is_cmp and turns > 1):
+        if is_scrambled(turns, len(traces)) or (is_cmp and turns > 1):
             best = self._best_order(traces, _ORDERS)
             if best is not traces:  # narrow gathers sorted by offset become lines of CDPs
                 return self._broken(best, "cdp" if self.sort_key in ("offset", DISTANCE) else along)
-            if _is_scrambled(turns, len(traces)):
+            if is_scrambled(turns, len(traces)):
                 return [traces]
         lines = self._broken(traces, along)
         return [self._mended(line, along) for line in lines] if turns else lines
@@ -86,17 +89,17 @@ class Neighbours:
         places = np.stack([self._key(name)[traces] for name in names], 1)
         starts = line_starts(places, are_offsets=names == ("offset",))
         # A stack keeps the stale geometry of the traces that it was made from.
-        is_one_line = self._varies("cdp", traces) and not _turns(self._key("cdp")[traces])
+        is_one_line = self._varies("cdp", traces) and not count_turns(self._key("cdp")[traces])
         may_be_stack = is_one_line or along in ("xline", "cdp") or names == ("tracf",)
-        if not starts or (may_be_stack and is_seamless(self._samples, traces, np.array(starts))):
+        if not starts or (may_be_stack and is_continuous(self._samples, traces, np.array(starts))):
             return [traces]
         self.decisions.add(Decision.CABLES)
         return np.split(traces, starts)
 
     def _mended(self, line: Array, along: str) -> Array:
-        """A few traces out of place go back; the two sides of a split spread are not merged."""
+        """Put a few misplaced traces back, without merging the two sides of a split spread."""
         values = self._key(along)[line]
-        if _turns(values) <= 1:
+        if count_turns(values) <= 1:
             return line
         is_falling = np.median(np.diff(values)) < 0
         order = np.argsort(-values if is_falling else values, kind="stable")
@@ -106,12 +109,12 @@ class Neighbours:
     def _best_order(self, traces: Array, orders: tuple[tuple[str, ...], ...]) -> Array:
         if self._rules.sort is False or len(traces) < 4:
             return traces
-        best, to_beat = None, self._likeness.of_order(traces)
+        best, to_beat = None, self._correlation.of_order(traces)
         for number, names in enumerate(orders):
             if any(self._varies(name, traces) for name in names):
-                likeness = self._likeness.of_order(traces[self._order(traces, names)])
-                if likeness > to_beat + (_CLEARLY_BETTER if number else 0):
-                    best, to_beat = names, likeness
+                correlation = self._correlation.of_order(traces[self._order(traces, names)])
+                if correlation > to_beat + (_CLEARLY_BETTER if number else 0):
+                    best, to_beat = names, correlation
         return self._sorted(traces, best) if best else traces
 
     def _sorted(self, traces: Array, names: tuple[str, ...]) -> Array:
@@ -133,13 +136,13 @@ class Neighbours:
         return bool((values != values[0]).any())
 
 
-def _turns(values: Array) -> int:
+def count_turns(values: Array) -> int:
     """How often the values change direction."""
     steps = np.diff(values)
     is_rising = steps[steps != 0] > 0
     return int(np.count_nonzero(is_rising[1:] != is_rising[:-1]))
 
 
-def _is_scrambled(turns: int, traces: int) -> bool:
-    """The shortest lines worth keeping apart would make two turns each."""
+def is_scrambled(turns: int, traces: int) -> bool:
+    """Whether there are more turns than the shortest lines would make, at two each."""
     return turns > 1 and turns > 2 * traces / SMALLEST_GATHER

@@ -12,10 +12,11 @@ from sfhush.formats.base import Source, Traces, trace_count
 
 @dataclass(frozen=True)
 class Moveout:
-    """`velocity` has one trace for all gathers, or one for each.
+    """The velocities and offsets of NMO.
 
-    `offsets` gives the true offsets of a block, from it and the number of its first trace.
-    The velocities are picks at `times`, or else lie on the data's own time axis.
+    `velocity` has one trace for all gathers, or one for each. `offsets` gives the true offsets of a
+    block, from it and the number of its first trace. The velocities are picks at `times`, or else
+    lie on the data's own time axis.
     """
 
     velocity: Source
@@ -32,7 +33,7 @@ class Moveout:
 
 
 def cyclic_offsets(values: Array, source: Source, name: str) -> Callable[[Traces, int], Array]:
-    """From one value per trace of a gather, or per trace of the whole input."""
+    """Make `Moveout.offsets` from one value per trace of a gather, or of the whole input."""
     values = values.ravel().astype(np.float64)
     axes = source.axes()
     fits = (axes[1].n, source.known_count)
@@ -88,7 +89,7 @@ def velocities_at(times: Array, velocity: Array, known_times: Array) -> Array:
     return np.asarray(before + (place - lower) * (after - before), np.float32)
 
 
-def doubt_units(arrivals: Array) -> str | None:
+def units_warning(arrivals: Array) -> str | None:
     moveout = arrivals - np.arange(arrivals.shape[-1])
     if np.median(moveout.min(1)) > arrivals.shape[-1]:
         return "NMO moves most traces beyond the record; are offsets and velocities in one unit?"

@@ -6,13 +6,13 @@ third asks whether the result holds something that the input does not.
 """
 
 import functools
+from enum import Enum
 
 import numpy as np
 
 from sfhush.arrays import Array, Mask
-from sfhush.dsp.likeness import envelopes, neighbour_products, unit_traces
+from sfhush.dsp.correlation import envelopes, neighbour_products, unit_traces
 from sfhush.method import Panel
-from sfhush.pipeline.notice import Doubt
 
 _FEWEST_TRACES, _FEWEST_SAMPLES = 12, 32  # fewer prove nothing
 _MOST_TRACES = 256  # more only cost time
@@ -35,7 +35,24 @@ _INVENTED_OF_REMOVED = 0.25  # at a half, as much is invented as there was noise
 _INVENTED_OF_RESULT = 0.1  # less may be only a gain that is a little too high
 
 
-def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
+class QcFlag(Enum):
+    """A sign that a result is worse than the input, with its warning."""
+
+    INCOHERENT = (
+        "neighbouring traces share nothing{where}, as in a shuffled file or in noise alone, so the "
+        "result may be worse than the input; check the order of the traces and the gathers"
+    )
+    LOST_SIGNAL = (
+        "what was removed follows the events{where}, so the result may be worse than the input; "
+        "look at it with sfhushqc"
+    )
+    INVENTED = (
+        "the result holds a pattern that the input does not{where}, so it may be worse than the "
+        "input; look at it with sfhushqc"
+    )
+
+
+def qc_flag(panel: Panel, signal: Array) -> QcFlag | None:
     data, live = panel.data, panel.live
     if data.ndim == 3:
         line = _fullest_line(live)
@@ -45,16 +62,16 @@ def doubt_about(panel: Panel, signal: Array) -> Doubt | None:
     if not live.all():
         used = live.any(1)
         data, signal, live = (data * live)[used], (signal * live)[used], live[used]
-    if len(data) >= _FEWEST_TRACES and are_strangers(data):
-        return Doubt.STRANGERS
+    if len(data) >= _FEWEST_TRACES and are_incoherent(data):
+        return QcFlag.INCOHERENT
     removed = data - signal
     gone, kept = _energies(removed), _energies(signal)
     if gone.sum() < _NEGLIGIBLE_LOSS * kept.sum():
         return None
     if _has_flattened_traces(data, signal, removed, gone) or _follows_events(signal, removed, live):
-        return Doubt.LOST_SIGNAL
+        return QcFlag.LOST_SIGNAL
     if _has_invented(signal, removed, kept, gone):
-        return Doubt.INVENTED
+        return QcFlag.INVENTED
     return None
 
 
@@ -65,7 +82,7 @@ def _fullest_line(live: Mask) -> tuple[int | slice, ...]:
     return slice(None), int(crosslines.argmax())
 
 
-def are_strangers(data: Array) -> bool:
+def are_incoherent(data: Array) -> bool:
     """Whether neighbours are no more alike than traces picked at random, and not for being flat."""
     middle = data[max(0, (len(data) - _MOST_TRACES // 4) // 2) :][: _MOST_TRACES // 4]
     # Nearly all data pass this first and cheapest test.

@@ -23,7 +23,7 @@ def spare_missed_events(result: Array, panel: Panel) -> Array:
     spared = np.clip((missed / (removed + TINY) - _DOUBTFUL) / (_CERTAIN - _DOUBTFUL), 0, 1)
     if spared[panel.live].mean() > _WORTH_A_WARNING:
         advice = "try sfhush" if panel.warp else "flatten them with NMO, or try sfhush"
-        panel.remarks.warn(
+        panel.report.warn(
             f"the network missed some events, so the data there are left as they were; {advice}"
         )
     return np.asarray(result + spared * (panel.data - result), np.float32)

@@ -13,25 +13,24 @@ from sfhush.arrays import Array, Mask
 from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Source, Traces
 from sfhush.method import Method
-from sfhush.pipeline.data.header_values import stated_delays, stated_weights
+from sfhush.pipeline.data.header_values import header_delays, header_weights
 from sfhush.pipeline.data.nulls import difference, less, require_finite_data
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.grid import find_grid
-from sfhush.pipeline.notice import Decision, Notice
-from sfhush.pipeline.panels.staging import Piece
+from sfhush.pipeline.neighbours.prestack import is_prestack
 from sfhush.pipeline.tiles.row_file import RowFile
+from sfhush.pipeline.tiles.tile import Tile
+from sfhush.report import Decision, Report
 
 
 @dataclass(frozen=True)
-class Column:
-    """Once it is joined, every trace before `complete` is final; None means all of them.
+class Placement:
+    """Where a tile lies in its cube: on the traces of these `numbers`, with these tapers.
 
-    Traces that are not its `own` are counted with another column; `first` is the lowest number.
+    Once it is joined, every trace before `complete` is final; None means all of them.
     """
 
-    piece: Piece
-    own: Mask
-    first: int
+    tile: Tile
     numbers: Array
     weights: Array
     complete: int | None
@@ -42,7 +41,7 @@ def column_width(samples: int) -> int:
 
 
 class Cubes:
-    """One pass over the source, which fills in the `notice`."""
+    """One pass over the source, which fills in the `report`."""
 
     def __init__(
         self, source: Source, geometry: Geometry, method: Method, width: int | None
@@ -52,11 +51,11 @@ class Cubes:
         self._width = width or column_width(source.time.n)
         self._blocks = source.unchecked_blocks()
         self._files: list[RowFile] = []  # input samples, headers, stored bytes, blended noise
-        self.notice = Notice()
+        self.report = Report()
         if self._grid.roles and self._grid.shape[0] > 1:
-            self.notice.decisions.add(Decision.SENSORS)
+            self.report.decisions.add(Decision.SENSORS)
 
-    def cut(self) -> Iterator[Column]:
+    def cut(self) -> Iterator[Placement]:
         cubes, height, width = self._grid.shape
         rows, columns = _spans(height, self._width), _spans(width, self._width)
         complete: int | None = 0
@@ -68,31 +67,30 @@ class Cubes:
                     if xs.stop == width:
                         complete = self._grid.first_trace_from(cube, after)
                     own = np.outer(y_weights > 0.5, x_weights > 0.5)
-                    first = int(numbers.min(where=numbers >= 0, initial=numbers.max()))
                     weights = np.outer(y_weights, x_weights)
-                    yield Column(self._piece(numbers), own, first, numbers, weights, complete)
+                    yield Placement(self._tile(numbers, own), numbers, weights, complete)
 
-    def join(self, results: Iterable[tuple[Column, Array]]) -> Iterator[tuple[Traces, Array]]:
-        """What was removed is blended, so that whatever is not data stays exactly as it is."""
+    def join(self, results: Iterable[tuple[Placement, Array]]) -> Iterator[tuple[Traces, Array]]:
+        """Blend what the tiles removed, so that whatever is not data stays exactly as it is."""
         given = 0
-        for column, signal in results:
-            present, blended = column.numbers >= 0, self._files[-1]
-            numbers = column.numbers[present]
-            removed = difference(column.piece.samples, signal)[present]
-            blended.write(numbers, blended.read(numbers) + removed * column.weights[present, None])
-            stop = self.notice.traces if column.complete is None else column.complete
-            yield from self._finished(given, stop := min(stop, self.notice.traces))
+        for place, signal in results:
+            present, blended = place.numbers >= 0, self._files[-1]
+            numbers = place.numbers[present]
+            removed = difference(place.tile.samples, signal)[present]
+            blended.write(numbers, blended.read(numbers) + removed * place.weights[present, None])
+            stop = self.report.traces if place.complete is None else place.complete
+            yield from self._finished(given, stop := min(stop, self.report.traces))
             given = max(given, stop)
         while self._store_block():  # traces that are not data may follow the last cell
             pass
-        yield from self._finished(given, self.notice.traces)
+        yield from self._finished(given, self.report.traces)
 
     def close(self) -> None:
         for file in self._files:
             file.close()
 
     def _store_block(self) -> bool:
-        block, first, roles = next(self._blocks, None), self.notice.traces, self._grid.roles
+        block, first, roles = next(self._blocks, None), self.report.traces, self._grid.roles
         if block is None:
             return False
         require_finite_data(self._source, block, first, roles, self._null)
@@ -101,20 +99,22 @@ class Cubes:
         self._files = self._files or [RowFile(self._source, x) for x in (*parts, block.samples)]
         for file, part in zip(self._files, parts, strict=False):
             file.write(first + np.arange(len(part)), part)
-        self.notice.traces += len(block.samples)
+        self.report.traces += len(block.samples)
         if roles:
-            self.notice.not_data += int(np.count_nonzero(~roles.is_data(block.headers)))
+            self.report.not_data += int(np.count_nonzero(~roles.is_data(block.headers)))
         return True
 
-    def _piece(self, numbers: Array) -> Piece:
-        while self.notice.traces <= max(0, numbers.max()) and self._store_block():
+    def _tile(self, numbers: Array, own: Mask) -> Tile:
+        while self.report.traces <= max(0, numbers.max()) and self._store_block():
             pass
         present = numbers >= 0
         traces, headers = (file.read(numbers[present]) for file in self._files[:2])
         samples = np.zeros((*numbers.shape, traces.shape[1]), traces.dtype)
         samples[present] = traces
-        delays = stated_delays(self._source, headers, present, self._rules)
-        return Piece(samples, delays, stated_weights(self._source, headers, present, self._rules))
+        delays = header_delays(self._source, headers, present, self._rules)
+        weights = header_weights(self._source, headers, present, self._rules)
+        first = int(numbers.min(where=present, initial=numbers.max()))
+        return Tile(samples, own, first, delays, weights, bool(is_prestack(self._source, headers)))
 
     def _finished(self, start: int, stop: int) -> Iterator[tuple[Traces, Array]]:
         for first in range(start, stop, self._source.block_size):

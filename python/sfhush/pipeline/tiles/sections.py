@@ -1,7 +1,7 @@
-"""Work in two dimensions: from a stream of traces to pieces, and their results back in order.
+"""Work in two dimensions: from a stream of traces to tiles, and their results back in order.
 
-The stream is cut into tiles of consecutive traces. Each tile is arranged into panels, which may
-take its traces in any order, and a panel that is still too wide is done in overlapping parts.
+The stream is cut into blocks of consecutive traces. Each block is arranged into panels, which may
+take its traces in any order, and a panel that is still too wide is done in overlapping tiles.
 """
 
 from collections.abc import Iterable, Iterator
@@ -9,135 +9,135 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfhush.arrays import Array, Mask
+from sfhush.arrays import Array
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import Gathers
 from sfhush.method import Method, OffersCubes
-from sfhush.pipeline.data.header_values import stated_delays, stated_weights
+from sfhush.pipeline.block import Block, as_blocks, smallest_gather
+from sfhush.pipeline.data.header_values import header_delays, header_weights
 from sfhush.pipeline.data.nulls import require_finite_data
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import GAP, Arrangement, arrange
 from sfhush.pipeline.neighbours.cube_advice import CubeAdvice
-from sfhush.pipeline.notice import Decision, Notice
-from sfhush.pipeline.panels.staging import Piece
-from sfhush.pipeline.rows import Rows, as_rows, smallest_gather
-from sfhush.pipeline.tiles import lines
-from sfhush.report import log
+from sfhush.pipeline.neighbours.prestack import is_prestack
+from sfhush.pipeline.tiles import streaming
+from sfhush.pipeline.tiles.tile import Tile
+from sfhush.report import Decision, Report, log
 
 _MOST_SORTED = 2**23  # samples; a larger gather is sorted in parts
 _STRAY = 0.05  # a sensor with a smaller share of the traces does not widen the tiles
 
 
 @dataclass(frozen=True)
-class Part:
-    """`rows` are the tile's rows that make the piece; the first `shared` ended the part before.
+class Placement:
+    """Where a tile lies in its block: in these `rows`. The first `shared` ended the tile before."""
 
-    Traces that are not its `own` are counted with another part. `first` numbers one in the input.
-    """
-
-    piece: Piece
-    own: Mask
-    first: int
-    tile: lines.Tile
+    tile: Tile
+    block: Block
     rows: Array
     shared: int
     is_last: bool
 
 
 class Sections:
-    """One pass over the source, which fills in the `notice`."""
+    """One pass over the source, which fills in the `report`."""
 
     def __init__(
         self, source: Source, geometry: Geometry, method: Method, width: int | None
     ) -> None:
         self._source, self._moveout, self._method = source, geometry.moveout, method
-        self._width = width or lines.tile_width(source.time.n)
+        self._width = width or streaming.tile_width(source.time.n)
         rules = geometry.rules
         if geometry.key == "none":
             rules = replace(rules, sort=bool(rules.sort), cables=False)
-        self._rules = rules
+        self._rules, self._key = rules, geometry.key
         smallest = smallest_gather(geometry.moveout, method.group)
         self.gathers = Gathers(source, geometry.key, smallest, rules.roles, rules.sensor)
         self._advice = CubeAdvice(source, geometry.cube_keys)
         self._sensors: set[int] = set()
-        self.notice = Notice()
+        self.report = Report()
 
-    def cut(self) -> Iterator[Part]:
-        rows = as_rows(self._blocks(), self._source, self._moveout)
+    def cut(self) -> Iterator[Placement]:
+        blocks = as_blocks(self._numbered(), self._source, self._moveout)
         first = 0
-        for tile in lines.cut(rows, self._method.group, self._width, self._extent):
-            arrangement = self._arranged(tile.rows)
+        for block in streaming.cut(blocks, self._method.group, self._width, self._extent):
+            arrangement = self._arranged(block)
             self._sensors |= arrangement.sensors
-            self.notice.decisions |= arrangement.decisions
-            yield from self._parts(tile, arrangement.panels, first)
-            first += len(tile.rows) - tile.shared
-        self._complete_notice()
+            self.report.decisions |= arrangement.decisions
+            yield from self._placements(block, arrangement.panels, first)
+            first += len(block) - block.overlap
+        self._complete_report()
 
-    def join(self, results: Iterable[tuple[Part, Array]]) -> Iterator[tuple[Traces, Array]]:
-        return lines.join(_by_tile(results))
+    def join(self, results: Iterable[tuple[Placement, Array]]) -> Iterator[tuple[Traces, Array]]:
+        return streaming.join(_by_block(results))
 
     def close(self) -> None:
         """Nothing is held open."""
 
-    def _blocks(self) -> Iterator[tuple[Traces, Array]]:
+    def _numbered(self) -> Iterator[tuple[Traces, Array]]:
         for block, numbers in self.gathers:
             roles = self.gathers.roles
-            require_finite_data(self._source, block, self.notice.traces, roles, self._method.null)
-            self.notice.traces += len(numbers)
+            require_finite_data(self._source, block, self.report.traces, roles, self._method.null)
+            self.report.traces += len(numbers)
             if roles:
                 is_data = roles.is_data(block.headers)
-                self.notice.not_data += int(np.count_nonzero(~is_data))
+                self.report.not_data += int(np.count_nonzero(~is_data))
                 self._advice.see(block.headers, is_data)
             self._note_gathers()
             yield block, numbers
 
-    def _parts(self, tile: lines.Tile, panels: list[Array], first: int) -> Iterator[Part]:
-        count = len(tile.rows)
-        # A tile with no data still takes its turn, so that its traces come out in order.
-        parts = [
+    def _placements(self, block: Block, panels: list[Array], first: int) -> Iterator[Placement]:
+        count = len(block)
+        # A block with no data still takes its turn, so that its traces come out in order.
+        spans = [
             (panel[span], shared)
             for panel in panels or [np.full(count, GAP)]
-            for span, shared in lines.spans(len(panel), self._width)
+            for span, shared in streaming.spans(len(panel), self._width)
         ]
-        for number, (used, shared) in enumerate(parts, 1):
-            own = (np.arange(len(used)) >= shared) & (used < count - tile.shared)
-            start = first + int(used.min(where=used != GAP, initial=count))
-            piece = self._piece(tile.rows, used)
-            yield Part(piece, own, start, tile, used, shared, number == len(parts))
+        for number, (rows, shared) in enumerate(spans, 1):
+            own = (np.arange(len(rows)) >= shared) & (rows < count - block.overlap)
+            start = first + int(rows.min(where=rows != GAP, initial=count))
+            tile = replace(self._tile(block, rows), own=own, first=start)
+            yield Placement(tile, block, rows, shared, number == len(spans))
 
-    def _arranged(self, rows: Rows) -> Arrangement:
-        return arrange(rows, self.gathers.roles, self._rules)
+    def _arranged(self, block: Block) -> Arrangement:
+        return arrange(block, self.gathers.roles, self._rules)
 
-    def _extent(self, rows: Rows) -> tuple[int, int]:
-        """For the start of a long gather: how many traces make a tile, and how many are shared."""
-        arrangement = self._arranged(rows)
-        width, overlap = self._width, lines.overlap_of(self._width)
+    def _extent(self, block: Block) -> tuple[int, int]:
+        """Choose, from the start of a long gather, the traces in a block and in its overlap."""
+        arrangement = self._arranged(block)
+        width, overlap = self._width, streaming.overlap_of(self._width)
         if Decision.SORTED in arrangement.decisions:
             return max(_MOST_SORTED // self._source.time.n * 2 // 3, width), overlap
         if last := arrangement.last_break():
-            self.notice.decisions |= arrangement.decisions
+            self.report.decisions |= arrangement.decisions
             return last, 0
-        interleaved = max(1, sum(len(panel) > _STRAY * len(rows) for panel in arrangement.panels))
+        interleaved = max(1, sum(len(panel) > _STRAY * len(block) for panel in arrangement.panels))
         return width * interleaved, overlap * interleaved
 
-    def _piece(self, rows: Rows, used: Array) -> Piece:
-        present = used != GAP
-        if present.all() and (np.diff(used) == 1).all():
-            samples = rows.samples[used[0] : used[-1] + 1]
+    def _tile(self, block: Block, rows: Array) -> Tile:
+        present = rows != GAP
+        if present.all() and (np.diff(rows) == 1).all():
+            samples = block.samples[rows[0] : rows[-1] + 1]
         else:
-            samples = rows.samples[used]
+            samples = block.samples[rows]
             samples[~present] = 0
-        headers, source = rows.headers[used[present]], self._source
-        delays = stated_delays(source, headers, present, self._rules)
-        piece = Piece(samples, delays, stated_weights(source, headers, present, self._rules))
+        headers, source = block.headers[rows[present]], self._source
+        key = self._key or self.gathers.guess.key
+        tile = Tile(
+            samples,
+            delays=header_delays(source, headers, present, self._rules),
+            weights=header_weights(source, headers, present, self._rules),
+            is_prestack=True if self._moveout else is_prestack(source, headers, key),
+        )
         if not self._moveout or not present.any():
-            return piece
+            return tile
         # A gap lies between its neighbours, and has the velocities of the one before.
-        places = np.arange(len(used))
-        offset = np.interp(places, places[present], rows.offset[used[present]])
-        velocity = rows.velocity[used[np.maximum.accumulate(places * present)]]
+        places = np.arange(len(rows))
+        offset = np.interp(places, places[present], block.offset[rows[present]])
+        velocity = block.velocity[rows[np.maximum.accumulate(places * present)]]
         times = self._moveout.velocity_times(source)
-        return replace(piece, offset=offset, velocity=velocity, times=times)
+        return replace(tile, offset=offset, velocity=velocity, times=times)
 
     def _note_gathers(self) -> None:
         if key := self.gathers.guessed_key:
@@ -146,28 +146,29 @@ class Sections:
             told = f"kept the narrow gathers of {key} together (key={key} parts them)"
         else:
             return
-        if told != self.notice.gathers:
+        if told != self.report.gathers:
             log.info("%s", told)
-        self.notice.gathers = told
+        self.report.gathers = told
 
-    def _complete_notice(self) -> None:
+    def _complete_report(self) -> None:
         if len(self._sensors) > 1:
-            self.notice.decisions.add(Decision.SENSORS)
+            self.report.decisions.add(Decision.SENSORS)
         if not self._moveout and len(self._sensors) <= 1 and (words := self._advice.words()):
-            self.notice.cube = words if isinstance(self._method, OffersCubes) else f"sfhush {words}"
+            self.report.cube = words if isinstance(self._method, OffersCubes) else f"sfhush {words}"
 
 
-def _by_tile(results: Iterable[tuple[Part, Array]]) -> Iterator[tuple[lines.Tile, Array]]:
+def _by_block(results: Iterable[tuple[Placement, Array]]) -> Iterator[tuple[Block, Array]]:
+    """Put the results of each block's tiles back into the file's order."""
     whole = None
-    for part, signal in results:
-        samples = part.tile.rows.samples
-        if whole is None and part.is_last and np.array_equal(part.rows, np.arange(len(samples))):
-            yield part.tile, signal
+    for place, signal in results:
+        block, rows = place.block, place.rows
+        if whole is None and place.is_last and np.array_equal(rows, np.arange(len(block))):
+            yield block, signal
             continue
-        whole = samples.copy() if whole is None else whole
-        signal = lines.faded_in(signal, whole[part.rows[: part.shared]])
-        present = part.rows != GAP
-        whole[part.rows[present]] = signal[present]
-        if part.is_last:
-            yield part.tile, whole
+        whole = block.samples.copy() if whole is None else whole
+        signal = streaming.faded_in(signal, whole[rows[: place.shared]])
+        present = rows != GAP
+        whole[rows[present]] = signal[present]
+        if place.is_last:
+            yield block, whole
             whole = None

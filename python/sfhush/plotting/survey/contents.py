@@ -42,7 +42,7 @@ def page_contents(survey: Survey, ledger: Ledger, gallery: Gallery, execution: E
         {"name": printable(view.name), "picture": index}
         for index, view in enumerate(gallery.slices, len(numbers))
     ]
-    orders = _orders(ledger, gallery, numbers)
+    orders = enumerate(_orders(ledger, gallery, numbers))
     encoded = [picture for _, picture in run_job(pictures.encode_picture, orders, execution, False)]
     for row in (row for listed in rows.values() for row in listed if row["picture"] is not None):
         encoded[row["picture"]].update(name=row["name"], scores=row.get("scores"))

@@ -37,10 +37,6 @@ class Order:
     comparison: Comparison
     thinning: Thinning
 
-    @property
-    def piece(self) -> "Order":
-        return self
-
 
 def packed(values: Array, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype).data).decode()

@@ -8,9 +8,10 @@ import numpy as np
 from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
 from sfhush.method import Method
-from sfhush.pipeline.notice import Decision
-from sfhush.pipeline.panels.staging import Piece, Staged
+from sfhush.pipeline.panels.conditioning import Conditioning
+from sfhush.pipeline.tiles.tile import Tile
 from sfhush.quality.assessment import Assessment, assess
+from sfhush.report import Decision
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class Looking(Method):
 class Pair:
     """A panel of the input, the same of the output, and its traces' numbers in the files."""
 
-    piece: Piece
+    tile: Tile
     denoised: Array
     numbers: Array
 
@@ -50,13 +51,13 @@ class Compared:
 def compare(method: Looking, pairs: list[Pair]) -> Compared:
     panels, altered, decisions = [], 0, set()
     for pair in pairs:
-        staged, samples = Staged(pair.piece, method), pair.piece.samples
+        conditioning, samples = Conditioning(pair.tile, method), pair.tile.samples
         with np.errstate(invalid="ignore", over="ignore"):  # nulls may be Inf
-            noisy, removed, live = staged.true_amplitudes(samples - pair.denoised)
+            noisy, removed, live = conditioning.true_amplitudes(samples - pair.denoised)
         _require_finite(removed, pair.numbers)
         panels.append((noisy, removed, live))
         altered += 0 if live.all() else count_altered(samples, pair.denoised, ~live)
-        decisions |= staged.findings.decisions
+        decisions |= conditioning.report.decisions
     if not panels:
         return Compared(np.empty((0, 0)), np.empty((0, 0)), None, 0, set())
     noisy, removed, live = map(np.concatenate, zip(*panels, strict=True))

@@ -10,11 +10,10 @@ from sfhush.formats.base import Source
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.segy.layout import TEXT_BYTES
 from sfhush.formats.segy.source import SegySource
-from sfhush.pipeline.notice import Decision
 from sfhush.plotting.survey.summary import Survey, counted
 from sfhush.programs.qc.pairing import Pairing
 from sfhush.programs.qc.settings import Check, Page
-from sfhush.report import log
+from sfhush.report import Decision, log
 from sfhush.version import __version__
 
 _FORMAT_NAMES = {"rsf": "RSF", "segy": "SEG-Y", "su": "SU"}
@@ -47,12 +46,12 @@ def describe(call: Call, pairing: Pairing, decisions: set[Decision], warnings: l
 
 
 def _arrangement(pairing: Pairing, decisions: set[Decision]) -> Iterator[tuple[str, str]]:
-    notice = pairing.sections.notice
-    if pairing.names.key or notice.gathers:
-        yield "Gathers", notice.gathers or f"by {pairing.names.key}"
-    if notice.not_data:
-        yield "Left out", f"{counted(notice.not_data, 'trace')}, dead or auxiliary"
-    if told := [text for key, text in _DECISIONS.items() if key in decisions | notice.decisions]:
+    report = pairing.sections.report
+    if pairing.names.key or report.gathers:
+        yield "Gathers", report.gathers or f"by {pairing.names.key}"
+    if report.not_data:
+        yield "Left out", f"{counted(report.not_data, 'trace')}, dead or auxiliary"
+    if told := [text for key, text in _DECISIONS.items() if key in decisions | report.decisions]:
         yield "Traces", "; ".join(told)
 
 

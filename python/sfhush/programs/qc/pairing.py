@@ -11,9 +11,9 @@ from sfhush.formats.base import Source
 from sfhush.method import Method
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import GAP
-from sfhush.pipeline.panels.staging import Piece
-from sfhush.pipeline.tiles import lines
-from sfhush.pipeline.tiles.sections import Part, Sections
+from sfhush.pipeline.tiles import streaming
+from sfhush.pipeline.tiles.sections import Placement, Sections
+from sfhush.pipeline.tiles.tile import Tile
 from sfhush.programs.qc.comparing import Pair, count_altered
 from sfhush.programs.qc.naming import GatherNames
 from sfhush.quality.ledger import Place
@@ -27,7 +27,7 @@ class PairedTile:
     """
 
     place: Place
-    piece: list[Pair]
+    pairs: list[Pair]
     numbers: Array
     headers: Array
 
@@ -47,14 +47,14 @@ class Pairing:
                 f"{other.time.n}"
             )
         self.source, self._other = source, other
-        self._width = width or lines.tile_width(source.time.n)
+        self._width = width or streaming.tile_width(source.time.n)
         self.sections = Sections(source, geometry, method, self._width)
         self.names = GatherNames(self.sections.gathers, geometry.key)
         self.altered = 0
         self._gather, self._gather_start = -1, 0
 
     def __iter__(self) -> Iterator[PairedTile]:
-        parts: list[Part] = []
+        parts: list[Placement] = []
         for part in self.sections.cut():
             parts.append(part)
             if part.is_last:
@@ -63,9 +63,9 @@ class Pairing:
         if len(self._other.read_unchecked(1).samples):
             raise self._mismatch()
 
-    def _paired(self, parts: list[Part]) -> Iterator[PairedTile]:
-        tile, start = parts[0].tile, self._other.position
-        rows = tile.rows[: len(tile.rows) - tile.shared]
+    def _paired(self, parts: list[Placement]) -> Iterator[PairedTile]:
+        block, start = parts[0].block, self._other.position
+        rows = block.without_overlap
         denoised = self._read(len(rows))
         if rows.gather[0] != self._gather:
             self._gather, self._gather_start = int(rows.gather[0]), start
@@ -79,7 +79,7 @@ class Pairing:
             present = numbers[numbers != GAP]
             ends = (present.min(), present.max()) if groups[1:] else (start, start + len(rows) - 1)
             first, last = (int(end) - self._gather_start + 1 for end in ends)
-            span = (first, last) if groups[1:] or first > 1 or tile.shared else None
+            span = (first, last) if groups[1:] or first > 1 or block.overlap else None
             headers = rows.headers[present - start]
             value = self.names.value_of(self._gather, headers if group else rows.headers)
             place = Place(self._gather + 1, value, int(ends[0]) + 1, span)
@@ -98,18 +98,18 @@ class Pairing:
         return HushError(f"{names} differ in their number of traces")
 
 
-def _own_pair(part: Part, denoised: Array, start: int) -> Pair:
+def _own_pair(part: Placement, denoised: Array, start: int) -> Pair:
     """Without the traces that another part holds too, or gaps at its ends."""
-    own = np.flatnonzero(part.own)
+    own = np.flatnonzero(part.tile.own)
     present = np.flatnonzero(part.rows[own] != GAP)
     own = own[present[0] : present[-1] + 1] if len(present) else own[:0]
-    rows, weights = part.rows[own], part.piece.weights
+    rows, weights = part.rows[own], part.tile.weights
     is_gap = rows == GAP
     result = denoised[rows]
     result[is_gap] = 0
     weights = weights and replace(weights, values=weights.values[own])
-    piece = Piece(part.piece.samples[own], weights=weights)
-    return Pair(piece, result, np.where(is_gap, GAP, start + rows))
+    tile = Tile(part.tile.samples[own], weights=weights)
+    return Pair(tile, result, np.where(is_gap, GAP, start + rows))
 
 
 def _within(pairs: list[Pair], most_traces: int) -> list[list[Pair]]:

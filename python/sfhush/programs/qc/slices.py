@@ -42,7 +42,7 @@ class Slices:
 
     def add(self, tile: PairedTile, compared: Compared) -> None:
         numbers = tile.numbers[tile.numbers != GAP]
-        if tile.place.gather > 1 or not tile.place.span or len(tile.piece) > 1:
+        if tile.place.gather > 1 or not tile.place.span or len(tile.pairs) > 1:
             self._line = None
         if not len(numbers):
             return

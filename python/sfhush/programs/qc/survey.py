@@ -7,7 +7,6 @@ from sfhush.cli.program import Call
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.pipeline.geometry import Geometry, HeaderRules
-from sfhush.pipeline.notice import Decision
 from sfhush.plotting.survey.contents import page_contents
 from sfhush.plotting.survey.document import document
 from sfhush.plotting.survey.gallery import Gallery
@@ -22,7 +21,7 @@ from sfhush.programs.qc.slices import Slices
 from sfhush.programs.qc.wishes import Wishes
 from sfhush.quality.balance import needs_balancing
 from sfhush.quality.ledger import Ledger
-from sfhush.report import counting, log
+from sfhush.report import Decision, counting, log
 from sfhush.workers.execution import Execution
 from sfhush.workers.pool import run_job
 
@@ -56,8 +55,9 @@ def _fill(
     source, wishes, decisions = pairing.source, Wishes(call[Choosing]), set()
     slices = Slices(source, call[Binning], call[Check].time)
     execution = Execution(threads=call[Check].threads)
-    results = run_job(functools.partial(compare, method), pairing, execution, False)
-    with contextlib.closing(results), counting("traces", source.known_count) as advance:  # type: ignore[type-var]
+    tiles = ((tile, tile.pairs) for tile in pairing)
+    results = run_job(functools.partial(compare, method), tiles, execution, False)
+    with contextlib.closing(results), counting("traces", source.known_count) as advance:
         for tile, compared in results:
             slices.add(tile, compared)
             if entry := ledger.add(tile.place, compared.assessment):

@@ -34,7 +34,7 @@ class Denoiser:
         recorded = panel.recorded or panel
         rows = (-1, recorded.data.shape[-1])
         found = self.measured(recorded.data.reshape(rows), recorded.live.reshape(rows), sigma)
-        panel.remarks.tell(_describe(recorded, found))
+        panel.report.info(_describe(recorded, found))
         data, noise = found.data, found.assumed
         if panel.warp:
             data, noise = panel.warp.forward(data), noise.stretched(panel.warp)

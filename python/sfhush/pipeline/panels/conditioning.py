@@ -1,6 +1,6 @@
-"""From a piece of the input to the panel that a method sees, and back."""
+"""From a tile of the input to the panel that a method sees, and back."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,52 +10,30 @@ from sfhush.dsp.delays import Alignment
 from sfhush.dsp.masks import fill_dead_traces, live_box, live_samples
 from sfhush.dsp.nmo import Warp, arrival_samples
 from sfhush.dsp.runs import is_null, without_constants
-from sfhush.method import Method, Panel, Remarks
-from sfhush.pipeline.data.header_values import Stated, delays_fit, weights_fit
-from sfhush.pipeline.notice import Decision, Doubt
-from sfhush.pipeline.panels.moveout import doubt_units, velocities_at
+from sfhush.method import Method, Panel
+from sfhush.pipeline.data.header_values import delays_fit, weights_fit
+from sfhush.pipeline.panels.moveout import units_warning, velocities_at
+from sfhush.pipeline.tiles.tile import Tile
+from sfhush.report import Decision, Report
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A section or a cube. For NMO it has each trace's offset, and its velocities at `times`."""
-
-    samples: Array
-    delays: Stated | None = None
-    weights: Stated | None = None
-    offset: Array | None = None
-    velocity: Array | None = None
-    times: Array | None = None
-
-
-@dataclass
-class Findings:
-    """They travel back from the worker. `undone` marks the live traces of too small a piece."""
-
-    remarks: Remarks = field(default_factory=Remarks)
-    decisions: set[Decision] = field(default_factory=set)
-    undone: Mask | None = None
-    doubt: Doubt | None = None
-    is_denoised: bool = False
-
-
-class Staged:
-    """`panel` is None where there is nothing to work on.
+class Conditioning:
+    """Makes a tile into a `panel`, which is None where there is nothing to work on.
 
     Samples that are not data are masked, bias and weights are taken off, and the traces are aligned
     and corrected for moveout. `restore` undoes each step.
     """
 
-    def __init__(self, piece: Piece, method: Method) -> None:
-        self.findings = Findings()
+    def __init__(self, tile: Tile, method: Method) -> None:
+        self.report = Report()
         self.panel: Panel | None = None
-        self._piece, self._method = piece, method
-        data, live = self._masked(piece.samples)
+        self._tile, self._method = tile, method
+        data, live = self._masked(tile.samples)
         used = np.asarray(live.any(-1))
         if not used.any():
             return
         if np.count_nonzero(used) < method.smallest[0] or data.shape[-1] < method.smallest[1]:
-            self.findings.undone = used
+            self.report.undone = int(np.count_nonzero(used & tile.own))
             return
         self._box = live_box(live)
         self._live = live = live[self._box]
@@ -64,7 +42,7 @@ class Staged:
         if not data.dtype.type(self._scale):
             return
         data = (data / data.dtype.type(self._scale)).astype(np.float32, copy=False)
-        panel = Panel(data, live, self._scale * unit, self.findings.remarks)
+        panel = Panel(data, live, self._scale * unit, self.report, is_prestack=tile.is_prestack)
         panel = self._flattened(*self._aligned(panel, used[self._box]))
         if method.needs_gaps_filled:
             panel = replace(panel, data=fill_dead_traces(panel.data, panel.live))
@@ -79,7 +57,7 @@ class Staged:
             aligned = self.panel.recorded or self.panel
             removed = self._alignment.inverse((aligned.data - signal) * aligned.live)
             signal = self._unaligned - removed
-        result = self._piece.samples.copy()
+        result = self._tile.samples.copy()
         inside, scale = result[self._box], self._scale * self._gains
         with np.errstate(over="ignore"):  # refused when written
             np.multiply(signal, scale, out=inside, where=self._live, dtype=result.dtype)
@@ -88,8 +66,8 @@ class Staged:
         return result
 
     def true_amplitudes(self, removed: Array) -> tuple[Array, Array, Mask]:
-        """The piece and what was removed from it, less bias and weights; and where it is live."""
-        samples = self._piece.samples
+        """The tile and what was removed from it, less bias and weights; and where it is live."""
+        samples = self._tile.samples
         noisy, taken = np.zeros((2, *samples.shape), removed.dtype)
         live = np.zeros(samples.shape, bool)
         if self.panel:
@@ -102,7 +80,7 @@ class Staged:
         return noisy, taken, live
 
     def _masked(self, samples: Array) -> tuple[Array, Mask]:
-        """With zeros for whatever is not data."""
+        """The samples with zeros for whatever is not data, and where they are live."""
         if self._method.null is None:
             live = live_samples(samples)
         else:
@@ -111,7 +89,7 @@ class Staged:
             live = live_samples(samples) & ~nulls
         if self._method.constants and (fewer := without_constants(samples, live)) is not live:
             if (live & ~fewer).any():
-                self.findings.decisions.add(Decision.CONSTANTS)
+                self.report.decisions.add(Decision.CONSTANTS)
             return np.where(fewer, samples, 0), fewer
         return samples, live
 
@@ -120,54 +98,54 @@ class Staged:
         self._bias = None if bias is None else bias[..., None].astype(data.dtype)
         if self._bias is None:
             return data
-        self.findings.decisions.add(Decision.BIAS)
+        self.report.decisions.add(Decision.BIAS)
         return np.asarray((data - self._bias) * self._live)
 
     def _weighted(self, data: Array) -> tuple[Array, float]:
-        """And the unit in which they are the true amplitudes."""
+        """The data without their weights, and the unit in which those are true amplitudes."""
         self._gains: Array | float = 1.0
-        if not (weights := self._piece.weights):
+        if not (weights := self._tile.weights):
             return data, 1.0
         powers = weights.values[self._box]
         if not (weights.is_trusted or weights_fit(data, powers)):
-            self.findings.decisions.add(Decision.STALE_WEIGHTS)
+            self.report.decisions.add(Decision.STALE_WEIGHTS)
             return data, 1.0
-        self.findings.decisions.add(Decision.WEIGHTS)
+        self.report.decisions.add(Decision.WEIGHTS)
         self._gains = 2.0 ** (powers - powers.min())[..., None]
         return np.divide(data, self._gains, dtype=data.dtype), 2.0 ** -int(powers.min())
 
     def _aligned(self, panel: Panel, used: Mask) -> tuple[Panel, float]:
-        """And the time of its first sample."""
+        """The panel with its traces aligned by their delays, and the time of its first sample."""
         self._alignment: Alignment | None = None
-        stated, t0, dt = self._piece.delays, self._method.t0, self._method.dt
-        if not stated or not dt:
+        headers, t0, dt = self._tile.delays, self._method.t0, self._method.dt
+        if not headers or not dt:
             return panel, t0
-        seconds = stated.values[self._box]
+        seconds = headers.values[self._box]
         first = float(seconds[used].min())
         delays = np.where(used, seconds - first, 0) / dt
         if not delays.any():
             return panel, t0 + first
         # NMO needs true times, even where a delay that follows the events made them look flatter.
         if not (
-            stated.is_trusted or self._piece.offset is not None or delays_fit(panel.data, delays)
+            headers.is_trusted or self._tile.offset is not None or delays_fit(panel.data, delays)
         ):
-            self.findings.decisions.add(Decision.STALE_DELAYS)
+            self.report.decisions.add(Decision.STALE_DELAYS)
             return panel, t0
-        self.findings.decisions.add(Decision.DELAYS)
+        self.report.decisions.add(Decision.DELAYS)
         self._alignment, self._unaligned = Alignment(delays, panel.data.shape[-1]), panel.data
         data, live = self._alignment.forward(panel.data), self._alignment.forward_mask(panel.live)
         return replace(panel, data=data, live=live), t0 + first
 
     def _flattened(self, panel: Panel, t0: float) -> Panel:
-        piece, dt = self._piece, self._method.dt
-        if piece.offset is None or piece.velocity is None or piece.times is None or not dt:
+        tile, dt = self._tile, self._method.dt
+        if tile.offset is None or tile.velocity is None or tile.times is None or not dt:
             return panel
         times = t0 + dt * np.arange(panel.data.shape[-1])
-        velocity = velocities_at(times, piece.velocity[self._box], piece.times)
-        arrivals = arrival_samples(piece.offset[self._box], velocity, dt, t0)
-        if doubt := doubt_units(arrivals):
-            panel.remarks.warn(doubt)
+        velocity = velocities_at(times, tile.velocity[self._box], tile.times)
+        arrivals = arrival_samples(tile.offset[self._box], velocity, dt, t0)
+        if warning := units_warning(arrivals):
+            panel.report.warn(warning)
         warp = Warp(arrivals, self._method.stretch)
         data, live = warp.forward(panel.data), warp.forward_nearest(panel.live)
-        recorded = Panel(panel.data, panel.live, panel.scale)
+        recorded = Panel(panel.data, panel.live, panel.scale, is_prestack=panel.is_prestack)
         return replace(panel, data=data, live=live, recorded=recorded, warp=warp)

@@ -1,33 +1,25 @@
-"""Cutting a stream of traces into gathers and overlapping tiles, and joining the results."""
+"""Cutting a stream of traces into gathers and overlapping blocks, and joining the results."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.dsp.windows import cross_fade
 from sfhush.formats.base import Traces
-from sfhush.pipeline.rows import Rows
+from sfhush.pipeline.block import Block
 
-Extent = Callable[[Rows], tuple[int, int]]
-
-
-@dataclass(frozen=True)
-class Tile:
-    """Its last `shared` traces are also the first of the next tile."""
-
-    rows: Rows
-    shared: int
+Extent = Callable[[Block], tuple[int, int]]
 
 
 def tile_width(samples: int) -> int:
-    """About a million samples, in a multiple of the methods' own windows."""
+    """The traces in a tile: about a million samples, in a multiple of the methods' windows."""
     return min(max(2**20 // samples // 128, 1), 16) * 128
 
 
 def faded_in(signal: Array, before: Array) -> Array:
-    """`signal`, starting from the traces `before`. Where they agree, as on nulls, it is exact."""
+    """Cross-fade from the traces `before` into `signal`; exactly where they agree, as on nulls."""
     if not len(before):
         return signal
     signal = signal.copy()
@@ -47,7 +39,7 @@ def _widest_whole(width: int) -> int:
 
 
 def spans(length: int, width: int) -> Iterator[tuple[slice, int]]:
-    """The tiles that `cut` would make, each with the traces that it shares with the one before."""
+    """Where `cut` would cut, and how many traces each span shares with the one before."""
     start, shared = 0, 0
     while length - start > _widest_whole(width):
         yield slice(start, start + width), shared
@@ -57,48 +49,48 @@ def spans(length: int, width: int) -> Iterator[tuple[slice, int]]:
 
 
 def cut(
-    blocks: Iterable[Rows],
+    blocks: Iterable[Block],
     group: int,
     width: int,
     extent: Extent | None = None,
-) -> Iterator[Tile]:
-    """Panels of `group` gathers, whole up to one and a half widths and in tiles beyond.
+) -> Iterator[Block]:
+    """Give blocks of `group` gathers: whole up to one and a half widths, in parts beyond.
 
-    `extent` may choose the next tile's width and overlap, from that many of its first traces.
+    `extent` may choose the next block's width and overlap, from that many of its first traces.
     """
-    held: list[Rows] = []
+    held: list[Block] = []
     count, shared, chosen = 0, 0, None
     for block in blocks:
         edges = np.flatnonzero(np.diff(block.gather // group)) + 1
         for start, stop in zip([0, *edges], [*edges, len(block)], strict=True):
             if held and held[0].gather[0] // group != block.gather[start] // group:
-                yield Tile(Rows.join(held), 0)
+                yield Block.join(held)
                 held, count, shared, chosen = [], 0, 0, None
             held.append(block[start:stop])
             count += stop - start
             while count > _widest_whole(chosen[0] if chosen else width):
-                held = [rows := Rows.join(held)]
+                held = [rows := Block.join(held)]
                 size, overlap = chosen = chosen or _choose(rows, width, shared, extent)
                 if not overlap or count > _widest_whole(size):
-                    yield Tile(rows[:size], overlap)
+                    yield replace(rows[:size], overlap=overlap)
                     held, count = [rows[size - overlap :]], count - (size - overlap)
                     shared, chosen = overlap, None
     if held:
-        yield Tile(Rows.join(held), 0)
+        yield Block.join(held)
 
 
-def _choose(rows: Rows, width: int, shared: int, extent: Extent | None) -> tuple[int, int]:
-    """A tile must reach beyond the traces that it shares with the one before."""
+def _choose(rows: Block, width: int, shared: int, extent: Extent | None) -> tuple[int, int]:
+    """The next block's size and overlap. It must reach beyond what it shares with the last."""
     usual = overlap_of(width)
     size, overlap = extent(rows[: _widest_whole(width)]) if extent else (width, usual)
     return (size, overlap) if size - overlap >= shared else (max(width, shared + usual), usual)
 
 
-def join(results: Iterable[tuple[Tile, Array]]) -> Iterator[tuple[Traces, Array]]:
+def join(results: Iterable[tuple[Block, Array]]) -> Iterator[tuple[Traces, Array]]:
     """The input traces, once each and in order, with their denoised samples."""
     carried = np.empty((0, 0))
-    for tile, signal in results:
+    for block, signal in results:
         signal = faded_in(signal, carried)
-        done = len(signal) - tile.shared
+        done = len(signal) - block.overlap
         carried = signal[done:]
-        yield tile.rows[:done].traces, signal[:done]
+        yield block[:done].traces, signal[:done]

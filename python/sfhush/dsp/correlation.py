@@ -1,4 +1,4 @@
-"""How alike traces are, whatever their amplitudes."""
+"""Correlation between traces, in waveform and envelope, whatever their amplitudes."""
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from sfhush.dsp.runs import data_samples
 _ENVELOPE_CELL = 8  # samples: about a period
 _TREND_REACH = 4  # pairs of traces
 _MOST_EDGES = 32  # at which traces are compared
-_SEAMLESS, _LEAST_LIKENESS = 0.8, 0.1  # likeness across edges over that beside them; and its floor
+_CONTINUOUS = 0.8  # the correlation across edges, over that beside them
+_LEAST_CORRELATION = 0.1  # beside the edges; less proves nothing
 
 
 def unit_traces(traces: Array) -> Array:
-    """Each at unit length, so that the product of two is their correlation."""
+    """Scale each trace to unit length, so that the product of two is their correlation."""
     lengths = np.sqrt(np.einsum("it,it->i", traces, traces))
     return np.asarray(traces / np.where(lengths > 0, lengths, 1)[:, None])
 
@@ -36,26 +37,29 @@ def envelopes(traces: Array) -> Array:
 
 
 def neighbour_products(traces: Array) -> Array:
-    """Of each trace with the next."""
+    """The dot product of each trace with the next."""
     return np.asarray(np.einsum("it,it->i", traces[:-1], traces[1:]))
 
 
-class Likeness:
-    """Compares orders of the same recorded traces."""
+class TraceCorrelation:
+    """Correlates recorded traces with one another, to compare orders that they could be put in."""
 
     def __init__(self, recorded: Array) -> None:
         self._waveforms = waveforms(recorded)
         self._envelopes = envelopes(self._waveforms)
 
     def between(self, first: Array, second: Array) -> float:
-        """Of these traces with those, in pairs: zero for strangers and one for twins."""
+        """The mean correlation of these traces with those, in pairs: from zero to one."""
         waves, shapes = (
             np.einsum("it,it->", x[first], x[second]) for x in (self._waveforms, self._envelopes)
         )
         return float(abs(waves) + shapes) / (2 * len(first))
 
     def of_order(self, order: Array) -> float:
-        """Each trace counts by its less like side, so that pairing twins off gains nothing."""
+        """The mean correlation of neighbours in this order.
+
+        Each trace counts by its worse side, so that pairing off equal traces gains nothing.
+        """
         if len(order) < 3:
             return 0.0
         waves, shapes = (neighbour_products(x[order]) for x in (self._waveforms, self._envelopes))
@@ -65,10 +69,10 @@ class Likeness:
         return float(np.minimum(pairs[:-1], pairs[1:]).mean())
 
 
-def is_seamless(recorded: Array, order: Array, edges: Array) -> bool:
+def is_continuous(recorded: Array, order: Array, edges: Array) -> bool:
     """Whether the traces, in this order, are as alike across the `edges` as beside them."""
     around = np.clip(edges[:_MOST_EDGES, None] + np.arange(-2, 2), 0, len(order) - 1).ravel()
-    likeness, first = Likeness(recorded[order[around]]), np.arange(0, len(around), 4)
-    before, across, after = (likeness.between(first + k, first + k + 1) for k in range(3))
+    correlation, first = TraceCorrelation(recorded[order[around]]), np.arange(0, len(around), 4)
+    before, across, after = (correlation.between(first + k, first + k + 1) for k in range(3))
     beside = (before + after) / 2
-    return beside > _LEAST_LIKENESS and across > _SEAMLESS * beside
+    return beside > _LEAST_CORRELATION and across > _CONTINUOUS * beside

@@ -1,0 +1,25 @@
+"""The unit of work that is sent to a worker."""
+
+from dataclasses import dataclass
+
+from sfhush.arrays import Array, Mask
+from sfhush.pipeline.data.header_values import HeaderValues
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Neighbouring traces as they were recorded: part of a section, or a column of a cube.
+
+    Traces that are not its `own` are counted with another tile. `first` is the lowest of its
+    traces' numbers in the input. For NMO it has each trace's offset, and its velocities at `times`.
+    """
+
+    samples: Array
+    own: Mask | bool = True
+    first: int = 0
+    delays: HeaderValues | None = None
+    weights: HeaderValues | None = None
+    is_prestack: bool | None = None
+    offset: Array | None = None
+    velocity: Array | None = None
+    times: Array | None = None
