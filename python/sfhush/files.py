@@ -15,7 +15,7 @@ Identity = tuple[int, int]
 
 
 def identity(target: Path | int) -> Identity | None:
-    """Tells whether two names or descriptors are one regular file."""
+    """What is equal for all names and descriptors of one regular file; None for anything else."""
     try:
         status = os.stat(target)
     except (OSError, ValueError):
@@ -31,7 +31,7 @@ def identity(target: Path | int) -> Identity | None:
 
 
 def is_terminal(stream: IO[Any]) -> bool:
-    """Windows takes the null device for a terminal too, but knows no size for it."""
+    """Whether the stream is a terminal; not Windows' null device, which has no size."""
     try:
         return stream.isatty() and os.get_terminal_size(stream.fileno()) is not None
     except (OSError, ValueError):
@@ -39,7 +39,7 @@ def is_terminal(stream: IO[Any]) -> bool:
 
 
 class PendingFile:
-    """Written under a temporary name. As a context it commits on success, else discards.
+    """A file written under a temporary name. As a context it commits on success, else discards.
 
     A device or a named pipe cannot be replaced, so it is written directly.
     """

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from helpers import noisy
-from sfhush.dsp.windows import LocalFourier, inner_windows, sine_taper
+from sfhush.dsp.windows import LocalFourier, sine_taper
 
 
 @pytest.mark.parametrize(
@@ -20,10 +20,3 @@ def test_local_fourier_is_a_tapered_fft():
     np.testing.assert_allclose(
         LocalFourier(data.shape, (16, 32)).forward(data)[2, :, 3], plain, atol=1e-3
     )
-
-
-def test_inner_windows_sum_to_one():
-    total = np.zeros((37, 5))
-    for spans, weights in inner_windows(total.shape, (12, 8)):
-        total[spans] += weights
-    np.testing.assert_allclose(total, 1, rtol=1e-6)

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sfhush.arrays import Array
 from sfhush.classical.slices import SliceMethod
-from sfhush.dsp.windows import inner_windows
+from sfhush.dsp.tiling import inner_windows
 from sfhush.errors import HushError
 from sfhush.method import OffersCubes, Panel
 from sfhush.settings import param

@@ -7,7 +7,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.classical.slices import SliceMethod
-from sfhush.dsp.windows import inner_windows
+from sfhush.dsp.tiling import inner_windows
 from sfhush.method import OffersCubes, Panel
 from sfhush.settings import param
 

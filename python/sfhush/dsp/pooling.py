@@ -6,7 +6,7 @@ from sfhush.arrays import Array
 
 
 def sums_of(data: Array, cell: tuple[int, ...]) -> Array:
-    """`cell` is the size along each axis. The last cell of an axis may be smaller."""
+    """Sum over cells of the size `cell` along each axis. The last of an axis may be smaller."""
     for axis, size in enumerate(cell):
         if size > 1:
             lines = data.swapaxes(0, axis)

@@ -1,9 +1,6 @@
-"""Overlapping windows: local Fourier transforms, and windows that stay inside the data."""
+"""Tapers, and Fourier transforms in overlapping windows."""
 
 import functools
-import itertools
-import math
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,12 +9,12 @@ from sfhush.arrays import Array, Matrix, shared_between
 
 
 def sine_taper(size: int) -> Array:
-    """Its squares sum to one at half overlap."""
+    """Half a period of a sine. Its squares sum to one at half overlap."""
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
 
 
 def cross_fade(length: int) -> Array:
-    """From zero to one. The ends, where a tile's edge spoils its result, are flat."""
+    """A ramp from zero to one, flat at its ends, where a tile's edge spoils the result."""
     ramp = np.clip(((np.arange(length) + 0.5) / length - 0.2) / 0.6, 0, 1)
     return np.asarray(np.sin(np.pi / 2 * ramp) ** 2, np.float32)
 
@@ -80,7 +77,7 @@ class LocalFourier:
 
 @functools.lru_cache(maxsize=32)
 def window_shares(length: int, hop: int) -> Matrix:
-    """(windows, samples): each window's squared taper. Every column sums to one."""
+    """Each window's squared taper, as (windows, samples). Every column sums to one."""
     lower, within = np.divmod(np.arange(length), hop)
     return shared_between(lower[-1] + 2, lower, np.sin(np.pi * (within + 0.5) / (2 * hop)) ** 2)
 
@@ -114,22 +111,3 @@ def _real_inverse(spectra: Array, size: int) -> Array:
         return np.asarray(np.fft.irfft(spectra, size) * sine_taper(size), np.float32)
     parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32).reshape(-1, size + 2)
     return np.asarray((parts @ _real_matrices(size)[1]).reshape(*spectra.shape[:-1], size))
-
-
-def inner_windows(
-    shape: tuple[int, ...], sizes: tuple[int, ...]
-) -> Iterator[tuple[tuple[slice, ...], Array]]:
-    """Equal windows inside the array, about half overlapping, with weights that sum to one."""
-    for choice in itertools.product(*map(_inner_windows_1d, shape, sizes)):
-        spans, weights = zip(*choice, strict=True)
-        yield spans, functools.reduce(np.multiply.outer, weights)
-
-
-def _inner_windows_1d(length: int, size: int) -> list[tuple[slice, Array]]:
-    size = min(size, length)
-    count = 1 + math.ceil((length - size) / max(1, size // 2))
-    spans = [slice(s, s + size) for s in np.linspace(0, length - size, count).round().astype(int)]
-    taper, total = sine_taper(size), np.zeros(length, np.float32)
-    for span in spans:
-        total[span] += taper
-    return [(span, taper / total[span]) for span in spans]

@@ -28,7 +28,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class Run:
-    """Iterate for blocks of input traces with their denoised samples, in the input's order.
+    """Denoises a source. Iterate for its traces with their denoised samples, in its order.
 
     Afterwards `model` is what the method learned, if anything, and `report` tells of the run.
     `sampled` is what was decided while looking for examples.

@@ -13,7 +13,7 @@ _SPINS = 300
 
 
 def usable_cores() -> int:
-    """The least of what the machine, a container, a batch system and the user allow."""
+    """Count the cores: the least that the machine, container, batch system and user allow."""
     if hasattr(os, "sched_getaffinity"):
         visible = len(os.sched_getaffinity(0))
     else:
@@ -22,7 +22,7 @@ def usable_cores() -> int:
 
 
 def configure_threads() -> None:
-    """For a process of our own, before numpy and torch are imported."""
+    """Set the libraries' threads for a process of our own, before they are imported."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each worker has one core
     os.environ["OMP_NUM_THREADS"] = str(usable_cores())
     if "OMP_WAIT_POLICY" not in os.environ:
@@ -38,7 +38,7 @@ def _limits_of_environment() -> Iterator[int]:
 
 
 def cgroup_quotas(root: Path) -> Iterator[int]:
-    """In cores, rounded up, for this process's control group and each one that holds it."""
+    """The quotas, in whole cores, of this process's control group and each that holds it."""
     for folder in _cgroup_folders(root):
         # Version 2 has both numbers in one file. No limit is "max" there, and -1 in version 1.
         words = _text(folder / "cpu.max").split() or [
@@ -49,7 +49,7 @@ def cgroup_quotas(root: Path) -> Iterator[int]:
 
 
 def _cgroup_folders(root: Path) -> Iterator[Path]:
-    """A container often has its own group mounted at the top, so the top always counts."""
+    """The group's folders. The top always counts: a container's own is often mounted there."""
     for line in _text(root / "proc/self/cgroup").splitlines():
         controllers, _, path = line.partition(":")[2].partition(":")
         if controllers and "cpu" not in controllers.split(","):

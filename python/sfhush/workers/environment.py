@@ -7,6 +7,6 @@ GPU_VARIABLES = ("CUDA_VISIBLE_DEVICES", "CUDA_DEVICE_ORDER")
 
 
 def allotment() -> dict[str, str]:
-    """Those that are set, for a flow to pass on. An empty one counts: it hides every GPU."""
+    """The variables that are set, for a flow to pass on. An empty one counts: it hides GPUs."""
     names = (*CORE_VARIABLES, *GPU_VARIABLES)
     return {name: os.environ[name] for name in names if name in os.environ}

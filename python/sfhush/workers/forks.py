@@ -24,7 +24,7 @@ _NEEDED = (
 
 
 def can_fork() -> bool:
-    """Only on Linux. Elsewhere the workers are threads."""
+    """Whether workers can be forked, which is only on Linux. Elsewhere they are threads."""
     has_calls = all(hasattr(module, name) for module, names in _NEEDED for name in names)
     if not has_calls or not _THREADS.is_dir() or "torch" in sys.modules:
         return False
@@ -49,7 +49,7 @@ class Ticket:
 
 
 class Forks:
-    """Pieces and results pass in trays: nameless files in memory, far faster than pipes."""
+    """Forked workers. Tiles and results pass in trays: files in memory, far faster than pipes."""
 
     def __init__(self, job: Callable[[Any], Any], workers: int) -> None:
         self._job, self._most = job, min(workers, _MOST_WORKERS)
@@ -73,7 +73,7 @@ class Forks:
         return Ticket(self, tray)
 
     def holds_result(self, tray: int, wait: int) -> bool:
-        """Waits at most `wait` milliseconds for each report."""
+        """Whether the result has come, waiting at most `wait` milliseconds for each report."""
         while tray not in self._finished and self._reported.poll(wait):
             self._finished.update(_MESSAGE.unpack(os.read(self._reports[0], _MESSAGE.size)))
         return tray in self._finished

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from sfhush.arrays import Array, Mask
-from sfhush.dsp.windows import inner_windows
+from sfhush.dsp.tiling import inner_windows
 
 # Tuned on generated hum, and on a recording of 50 Hz mains.
 _MOST_TRACES = 64  # that are searched; more only cost time

@@ -1,6 +1,7 @@
 """Applying a trained network to a section of any size, in overlapping tiles."""
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ import torch
 from torch import nn
 
 from sfhush.arrays import Array, round_up
-from sfhush.dsp.windows import cross_fade
+from sfhush.dsp.tiling import flat_taper, tiles_at
 from sfhush.neural.runtime.device import Backend, to_array, torch_threads
 from sfhush.neural.runtime.driver import on_gpu_thread
 from sfhush.neural.runtime.weights import SavedModel
@@ -38,32 +39,23 @@ def in_tiles(apply: Callable[[Array], Array], image: Array, tiling: Tiling) -> A
     extra = [(0, round_up(n, tiling.multiple) - n) for n in shape]
     if np.any(extra):
         image = np.pad(image, [(0, 0), *extra], tiling.padding)  # type: ignore[call-overload]
-    sizes = [min(tiling.size, n) for n in image.shape[1:]]
-    spans = [
-        [slice(start, start + size) for start in [*range(0, n - size, tiling.stride), n - size]]
+    sizes, overlap = [min(tiling.size, n) for n in image.shape[1:]], tiling.size - tiling.stride
+    axes = [
+        tiles_at([*range(0, n - size, tiling.stride), n - size], flat_taper(size, overlap))
         for n, size in zip(image.shape[1:], sizes, strict=True)
     ]
-    tiles = list(itertools.product(*spans))
+    tiles = list(itertools.product(*axes))
     if len(tiles) == 1:
         return apply(image[None])[0, : shape[0], : shape[1]]
-    taper = np.outer(*(_taper(size, tiling.size - tiling.stride) for size in sizes))
-    total, weight = np.zeros((2, *image.shape[1:]), np.float32)
-    on_cpu = max(1, _CPU_BATCH // taper.size)
-    step = on_cpu * max(1, _GPU_BATCH // (on_cpu * taper.size))
+    total, area = np.zeros(image.shape[1:], np.float32), math.prod(sizes)
+    on_cpu = max(1, _CPU_BATCH // area)
+    step = on_cpu * max(1, _GPU_BATCH // (on_cpu * area))
     for first in range(0, len(tiles), step):
         batch = tiles[first : first + step]
-        results = apply(np.stack([image[:, xs, ts] for xs, ts in batch]))
-        for tile, result in zip(batch, results, strict=True):
-            total[tile] += taper * result
-            weight[tile] += taper
-    return np.asarray(total / weight)[: shape[0], : shape[1]]
-
-
-def _taper(size: int, overlap: int) -> Array:
-    ramp = np.ones(size, np.float32)
-    length = min(overlap, size // 2)
-    ramp[:length] = cross_fade(length) + 1e-3  # a section's own edge has no other tile
-    return np.asarray(ramp * ramp[::-1])
+        results = apply(np.stack([image[:, xs, ts] for (xs, _), (ts, _) in batch]))
+        for ((xs, across), (ts, down)), result in zip(batch, results, strict=True):
+            total[xs, ts] += np.outer(across, down) * result
+    return total[: shape[0], : shape[1]]
 
 
 def predict(network: nn.Module, backend: Backend, *inputs: Array) -> Array:

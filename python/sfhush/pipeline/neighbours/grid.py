@@ -19,8 +19,10 @@ _LEAST_FILL, _SPARSE_FILL = 0.02, 0.3
 
 @dataclass(frozen=True)
 class Grid:
-    """`shape` is (cubes, inlines, crosslines). `traces` holds each cell's trace number, or -1;
-    it is None when the traces simply fill the grid in order. Each sensor has a cube."""
+    """The cells of one cube for each sensor; `shape` is (cubes, inlines, crosslines).
+
+    `traces` holds each cell's trace number, or -1. It is None when they fill the grid in order.
+    """
 
     shape: tuple[int, int, int]
     traces: Array | None = None

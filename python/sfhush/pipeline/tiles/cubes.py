@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array, Mask
-from sfhush.dsp.windows import cross_fade
+from sfhush.dsp.tiling import overlapping_tiles
 from sfhush.formats.base import Source, Traces
 from sfhush.method import Method
 from sfhush.pipeline.data.header_values import header_delays, header_weights
@@ -21,6 +21,8 @@ from sfhush.pipeline.neighbours.prestack import is_prestack
 from sfhush.pipeline.tiles.row_file import RowFile
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import Decision, Report
+
+_WIDEST_OVERLAP = 32  # traces
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,12 @@ class Placement:
 
 
 def column_width(samples: int) -> int:
+    """The traces along each side of a tile: about four million samples in all."""
     return min(max(math.isqrt(2**22 // samples) // 16, 3), 8) * 16
 
 
 class Cubes:
-    """One pass over the source, which fills in the `report`."""
+    """Cuts a source's cubes into tiles, and joins the results; for one pass."""
 
     def __init__(
         self, source: Source, geometry: Geometry, method: Method, width: int | None
@@ -57,7 +60,8 @@ class Cubes:
 
     def cut(self) -> Iterator[Placement]:
         cubes, height, width = self._grid.shape
-        rows, columns = _spans(height, self._width), _spans(width, self._width)
+        overlap = min(self._width // 4, _WIDEST_OVERLAP)
+        rows, columns = (overlapping_tiles(n, self._width, overlap) for n in (height, width))
         complete: int | None = 0
         for cube in range(cubes):
             for index, (ys, y_weights) in enumerate(rows):
@@ -66,7 +70,7 @@ class Cubes:
                     numbers = self._grid.numbers(cube, ys, xs)
                     if xs.stop == width:
                         complete = self._grid.first_trace_from(cube, after)
-                    own = np.outer(y_weights > 0.5, x_weights > 0.5)
+                    own = np.outer(_own(y_weights), _own(x_weights))
                     weights = np.outer(y_weights, x_weights)
                     yield Placement(self._tile(numbers, own), numbers, weights, complete)
 
@@ -123,17 +127,6 @@ class Cubes:
             yield Traces(samples, headers, stored if stored.size else None), less(samples, removed)
 
 
-def _spans(length: int, size: int) -> list[tuple[slice, Array]]:
-    """Spans of at most about `size`, and weights that sum to one."""
-    overlap = min(size // 4, 32)
-    count = max(1, math.ceil((length - overlap) / (size - overlap)))
-    starts = [round(k * (length - overlap) / count) for k in range(count)]
-    spans = []
-    for start, stop in zip(starts, [*(s + overlap for s in starts[1:]), length], strict=True):
-        weights = np.ones(stop - start, np.float32)
-        if start > 0:
-            weights[:overlap] = cross_fade(overlap)
-        if stop < length:
-            weights[-overlap:] *= 1 - cross_fade(overlap)
-        spans.append((slice(start, stop), weights))
-    return spans
+def _own(taper: Array) -> Mask:
+    """Where a tile outweighs its neighbour. A tie goes to the later of the two."""
+    return np.where(np.arange(len(taper)) < len(taper) / 2, taper >= 0.5, taper > 0.5)

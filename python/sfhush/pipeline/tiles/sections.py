@@ -40,7 +40,7 @@ class Placement:
 
 
 class Sections:
-    """One pass over the source, which fills in the `report`."""
+    """Cuts a source's gathers and lines into tiles, and joins the results; for one pass."""
 
     def __init__(
         self, source: Source, geometry: Geometry, method: Method, width: int | None
