@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from numpy.typing import ArrayLike
-
 from sfhush.arrays import Array, Mask
 from sfhush.dsp.nmo import Warp
 from sfhush.report import Report
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,8 @@ class Fitted:
 class Method(Settings):
     """A denoiser. What it offers besides is declared by deriving from the classes below."""
 
+    section = Section.REMOVAL
+
     # Methods that cannot leave dead traces out get them interpolated.
     needs_gaps_filled: ClassVar[bool] = True
     # Such a method is given one panel at a time.
@@ -64,7 +64,12 @@ class Method(Settings):
     # About how many samples of example panels `fit` gets, at most.
     example_samples: ClassVar[int] = 3_000_000
 
-    group: int = param(1, "neighbouring gathers to treat as one panel, side by side", low=1)
+    group: int = param(
+        1,
+        "neighbouring gathers to treat as one panel, side by side",
+        low=1,
+        section=Section.GATHERS,
+    )
     ortho: bool = param(False, "win back leaked signal by local orthogonalisation")
     rect1: int = param(20, "smoothing radius of ortho=y in time, in samples", low=1)
     rect2: int = param(10, "smoothing radius of ortho=y across traces", low=1)
@@ -74,20 +79,30 @@ class Method(Settings):
         low=0.05,
         high=1,
         key="str",
+        section=Section.NMO,
     )
     null: float | None = param(
-        None, "a value that marks missing samples, which stay; it may be nan", is_finite=False
+        None,
+        "a value that marks missing samples, which stay; it may be nan",
+        is_finite=False,
+        section=Section.GATHERS,
     )
-    constants: bool = param(True, "take constant traces and runs for padding, and leave them")
-    keepbias: bool = param(True, "find a constant bias, common or by trace, and leave it in place")
+    constants: bool = param(
+        True, "take constant traces and runs for padding, and leave them", section=Section.GATHERS
+    )
+    keepbias: bool = param(
+        True,
+        "find a constant bias, common or by trace, and leave it in place",
+        section=Section.GATHERS,
+    )
     check: bool = param(True, "warn where the result may be worse than the input")
-    seed: int = param(0, "seed of any random numbers", low=0, high=2**32 - 1)
+    seed: int = param(
+        0, "seed of any random numbers", low=0, high=2**32 - 1, section=Section.MACHINE
+    )
 
-    # The programs take these from their files.
+    # The run takes these from its source.
     dt: float | None = None
     t0: float = 0.0
-    velocity: ArrayLike | None = field(default=None, compare=False)
-    offset: ArrayLike | None = field(default=None, compare=False)
 
     @property
     def panel_axes(self) -> int:

@@ -3,6 +3,13 @@
 
 A pretrained network finds the noise and takes it out: noise that is independent between traces
 or smeared across them, stripes, hum, swell, spikes and bursts. Ground roll and multiples stay.
+
+Denoise a field file, and keep what was removed:
+    sfhush < noisy.sgy > clean.sgy noise=removed.sgy
+Work shot by shot, gently, and say what was found:
+    sfhush < noisy.sgy > clean.sgy key=fldr strength=0.7 verb=y
+Use both axes of a cube:
+    sfhush < cube.sgy > clean.sgy dim=3
 """
 
 from sfhush.programs.main import main
@@ -11,56 +18,56 @@ from sfhush.programs.main import main
 # inp = rsf.Input()
 # out = rsf.Output()
 # par.int("adapt")  # [at least 0] steps of adaptation to the data; none by default, and 0 also makes one pass
-# par.bool("bf16", True)  # compute in bfloat16 on processors that have it
-# par.bool("cables", True)  # end a panel where a cable or receiver line ends
-# par.bool("check", True)  # warn where the result may be worse than the input
-# par.bool("constants", True)  # take constant traces and runs for padding, and leave them
 # par.bool("correlated", True)  # also remove noise that neighbouring traces share
-# par.string("curve")  # write the loss at each step here, as RSF
-# par.string("datapath")  # prefix of the names of RSF binaries
-# par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
-# par.string("device", auto)  # where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1
-# par.int("dim", 2)  # [2, 3] 3 uses both spatial axes of a cube; 2 works section by section
-# par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
-# par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
-# par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
-# par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
-# par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
-# par.string("iline", iline)  # with dim=3, the key or first byte of the inline number
-# par.string("input")  # read this file in place of stdin; not taken from par=
-# par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
-# par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
-# par.string("model")  # an adapted model from save=, instead of the shipped one
-# par.string("noise")  # write what was removed here, in the output's format
-# par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
-# par.float("null")  # a value that marks missing samples, which stay; it may be nan
-# par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
-# par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
-# par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
-# par.string("output")  # write this file in place of stdout; not taken from par=
-# par.string("par")  # a file of more parameters
+# par.float("sigma")  # [at least 0] RMS of the noise, in the data's units; found by default
+# par.float("strength", 1)  # [at least 0 and at most 2] under 1, the share of the noise to remove; over 1, how many times its RMS to assume
 # par.int("passes")  # [1, 2, 4, 8] mirrored and shifted copies to average; 4 by default, or 1 with adapt=0
+# par.string("model")  # an adapted model from save=, instead of the shipped one
+# par.string("save")  # keep the model, as adapted, in this file
+# par.int("dim", 2)  # [2, 3] 3 uses both spatial axes of a cube; 2 works section by section
+# par.string("curve")  # write the loss at each step here, as RSF
+# par.bool("ortho", False)  # win back leaked signal by local orthogonalisation
 # par.int("rect1", 20)  # [at least 1] smoothing radius of ortho=y in time, in samples
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
+# par.bool("check", True)  # warn where the result may be worse than the input
+# par.string("noise")  # write what was removed here, in the output's format
+# par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
+# par.float("null")  # a value that marks missing samples, which stay; it may be nan
+# par.bool("constants", True)  # take constant traces and runs for padding, and leave them
+# par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place
+# par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary
+# par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
+# par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
+# par.bool("cables", True)  # end a panel where a cable or receiver line ends
+# par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
+# par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
+# par.string("iline", iline)  # with dim=3, the key or first byte of the inline number
+# par.string("xline", xline)  # with dim=3, the key or first byte of the crossline number
+# par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
+# par.string("velocity")  # NMO velocities: one trace for all gathers, or one for each
+# par.string("offset")  # offsets of a gather or of all traces; else from trace headers or axis 2
+# par.bool("half")  # offsets are half offsets; by default y, as in sfnmo, but n for trace headers
+# par.string("tnmo")  # times of the vnmo= picks, in seconds
+# par.string("vnmo")  # [above 0] NMO velocities, interpolated in time
+# par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
+# par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
-# par.string("save")  # keep the model, as adapted, in this file
-# par.string("scheduler")  # address of a Dask scheduler, such as tcp://host:8786
+# par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
+# par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.string("par")  # a file of more parameters
+# par.string("input")  # read this file in place of stdin; not taken from par=
+# par.string("output")  # write this file in place of stdout; not taken from par=
+# par.string("datapath")  # prefix of the names of RSF binaries
+# par.string("out")  # name of the RSF binary of stdout; stdout gives a single file
+# par.string("device", auto)  # where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1
+# par.bool("bf16", True)  # compute in bfloat16 on processors that have it
 # par.int("seed", 0)  # [at least 0 and at most 4294967295] seed of any random numbers
-# par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
-# par.float("sigma")  # [at least 0] RMS of the noise, in the data's units; found by default
-# par.bool("sort")  # sort each gather by offset inside; by default where that makes neighbours more alike
-# par.float("str", 0.25)  # [at least 0.05 and at most 1] with NMO, the least dt/dt0; where NMO would stretch more it is eased, not muted
-# par.float("strength", 1)  # [at least 0 and at most 2] under 1, the share of the noise to remove; over 1, how many times its RMS to assume
-# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.int("tile")  # [at least 32] traces along each side of a tile; by default set by the trace length
-# par.string("tnmo")  # times of the vnmo= picks, in seconds
-# par.string("velocity")  # NMO velocities: one trace for all gathers, or one for each
-# par.bool("verb", False)  # log what was chosen, and why, on stderr
-# par.string("vnmo")  # [above 0] NMO velocities, interpolated in time
-# par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; by default all that this job is allowed
 # par.int("workers")  # [at least 1 and at most 4096] tiles or gathers in work at once; by default one per core
-# par.string("xline", xline)  # with dim=3, the key or first byte of the crossline number
+# par.string("scheduler")  # address of a Dask scheduler, such as tcp://host:8786
+# par.bool("verb", False)  # log what was chosen, and why, on stderr
 
 main("sfhush")

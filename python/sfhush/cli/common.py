@@ -1,19 +1,27 @@
 """Groups of parameters that several programs take."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.base import MAX_SAMPLES, Format, Overrides
+from sfhush.formats.base import MAX_SAMPLES, Format, Overrides, Traces
+from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.segy.samples import FORMATS
 from sfhush.formats.segy.trace_keys import locate
-from sfhush.settings import Settings, param
+from sfhush.pipeline.panels.moveout import Moveout
+from sfhush.settings import Section, Settings, param
 
 _SAMPLE_FORMATS = {"ibm": 1, "ieee": 5} | {str(code): code for code in FORMATS}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Common(Settings):
-    verb: bool = param(False, "log what was chosen, and why, on stderr")
+    section = Section.FILES
+
+    verb: bool = param(False, "log what was chosen, and why, on stderr", section=Section.MACHINE)
     par: str | None = param(None, "a file of more parameters", file="in")
     input: str | None = param(
         None, "read this file in place of stdin; not taken from par=", file="in"
@@ -27,6 +35,8 @@ class Common(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Reading(Settings):
+    section = Section.FILES
+
     endian: str | None = param(
         None, "byte order of stdin, if it is detected wrongly", choices=("big", "little")
     )
@@ -55,6 +65,8 @@ class Reading(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Writing(Settings):
+    section = Section.FILES
+
     format: str | None = param(
         None, "format of the outputs; that of the input by default", choices=("rsf", "segy", "su")
     )
@@ -66,6 +78,8 @@ class Writing(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Gathering(Settings):
+    section = Section.GATHERS
+
     key: str | None = param(
         None,
         "trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; "
@@ -76,6 +90,28 @@ class Gathering(Settings):
         super().__post_init__()
         if self.key not in (None, "none"):
             locate(self.key)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VelocityPicks(Settings):
+    section = Section.NMO
+
+    tnmo: tuple[float, ...] | None = param(None, "times of the vnmo= picks, in seconds")
+    vnmo: tuple[float, ...] | None = param(None, "NMO velocities, interpolated in time", above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        times, speeds = self.tnmo or (), self.vnmo or ()
+        if len(times) != len(speeds) and len(speeds) != 1:
+            raise HushError(f"tnmo= has {len(times)} values and vnmo= has {len(speeds)}")
+        if np.any(np.diff(times) <= 0):
+            raise HushError("tnmo= must increase")
+
+    def picked_moveout(self, offsets: Callable[[Traces, int], Array]) -> Moveout:
+        """Make the moveout of the picks. A single velocity holds at every time."""
+        speeds = np.array(self.vnmo)
+        times = self.tnmo if len(speeds) > 1 else (0.0,)
+        return Moveout(ArraySource(speeds, "vnmo="), offsets, np.array(times))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,7 +25,7 @@ class _Signalled(BaseException):
 
 
 class _WindowsStdout(io.FileIO):
-    """Windows reports a pipe whose reader has gone as an invalid argument."""
+    """Raises BrokenPipeError when the reader has gone; Windows calls that an invalid argument."""
 
     def write(self, data: Any) -> int:
         try:
@@ -37,7 +37,7 @@ class _WindowsStdout(io.FileIO):
 
 
 def run_process(load: Callable[[], "Program"]) -> NoReturn:
-    """`load` imports the program, once the process is set up for it."""
+    """Set the process up, run the program that `load` imports, and exit with its status."""
     configure_threads()
     _keep_freed_memory()
     for number in (getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)):
@@ -71,14 +71,14 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 
 def _die_of(number: int) -> NoReturn:
-    """As a C program would, so that shells and scons see the cause."""
+    """End by a signal as a C program would, so that shells and scons see the cause."""
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
     os._exit(128 + number)
 
 
 def _keep_freed_memory() -> None:
-    """glibc returns large arrays to the system at once, and faulting them in again is slow."""
+    """Stop glibc returning large arrays to the system, since faulting them in again is slow."""
     trim_threshold, mmap_threshold = -1, -3
     with contextlib.suppress(AttributeError, OSError, TypeError):  # macOS, and Windows
         libc = ctypes.CDLL(None)

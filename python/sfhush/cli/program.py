@@ -2,8 +2,8 @@
 
 import contextlib
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,7 +16,7 @@ from sfhush.formats.detect import open_source
 from sfhush.formats.outputs import Outputs, find_datapath
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.stream import ByteStream
-from sfhush.settings import Parameter, Rule, Settings, parameters
+from sfhush.settings import Parameter, Rule, Settings, by_section, parameters
 
 S = TypeVar("S", bound=Settings)
 Opener = Callable[[ByteStream, Overrides], Source]
@@ -24,7 +24,10 @@ Opener = Callable[[ByteStream, Overrides], Source]
 
 @dataclass(frozen=True)
 class Program:
-    """`text` is a line of description, then comments. `own` and `shared` are settings classes."""
+    """A program's name, help, parameters and work.
+
+    `text` is a line of description, then comments. `own` and `shared` are settings classes.
+    """
 
     name: str
     text: str
@@ -32,6 +35,7 @@ class Program:
     run: Callable[["Call"], None]
     own: tuple[type[Settings], ...]
     shared: tuple[type[Settings], ...] = ()
+    examples: Mapping[str, str] = field(default_factory=dict)  # each purpose, and its command
 
     @property
     def settings(self) -> tuple[type[Settings], ...]:
@@ -46,9 +50,9 @@ class Program:
         return inspect.cleandoc(self.text).partition("\n")[2].strip()
 
     def parameters(self) -> list[Parameter]:
-        return sorted(
-            (p for group in self.settings for p in parameters(group)), key=lambda p: p.key
-        )
+        """List the parameters in the order of the help."""
+        sections = by_section(p for group in self.settings for p in parameters(group))
+        return [parameter for members in sections.values() for parameter in members]
 
 
 class Call(contextlib.ExitStack):
@@ -85,7 +89,7 @@ class Call(contextlib.ExitStack):
         return group in self._settings
 
     def stdin(self, opener: Opener = open_source) -> Source:
-        """The main input, which input= may name."""
+        """Open the main input, which input= may name."""
         stream = self._stdin
         if path := self[Common].input:
             stream = self._open_stream("input", path)
@@ -120,9 +124,10 @@ class Call(contextlib.ExitStack):
         return source
 
     def _adapt_to_sfomp(self, history: list[str]) -> None:
-        """sfomp gives every part the same parameters, so all would write the same files.
+        """Keep the parts of an sfomp run from writing the same files.
 
-        It signs the history when it copies the input, for a dry run, and again for each part.
+        sfomp gives every part the same parameters. It signs the history when it copies the input,
+        for a dry run, and again for each part.
         """
         is_part = history[-2:] == ["sfomp", "sfomp"]
         if is_part and self._named_outputs:

@@ -1,14 +1,13 @@
 """Running a program on given streams: its manual, its messages and its exit status."""
 
-import contextlib
 import errno
 import logging
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import BinaryIO, TextIO
 
 from sfhush.cli.arguments import read_words
 from sfhush.cli.common import Common, Reading
+from sfhush.cli.messages import messages_on
 from sfhush.cli.program import DRY_RUN, Call, Program
 from sfhush.cli.selfdoc import manual
 from sfhush.errors import HushError
@@ -16,14 +15,18 @@ from sfhush.files import is_terminal
 from sfhush.formats.outputs import Outputs
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
+from sfhush.version import __version__
 
 
 def run_program(
     program: Program, words: Sequence[str], stdin: BinaryIO, stdout: BinaryIO, stderr: TextIO
 ) -> int:
-    """Raises BrokenPipeError if the reader has gone, after cleaning up."""
+    """Run a program and return its exit status.
+
+    Raises BrokenPipeError if the reader has gone, after cleaning up.
+    """
     outputs = Outputs(program.name, stdout)
-    with _messages(program.name, stderr):
+    with messages_on(stderr, program.name):
         try:
             _run(program, words, ByteStream(stdin, "the input"), outputs)
             outputs.commit()
@@ -38,6 +41,9 @@ def run_program(
 
 
 def _run(program: Program, words: Sequence[str], stdin: ByteStream, outputs: Outputs) -> None:
+    if "--version" in words:
+        outputs.stdout.write(f"{program.name} {__version__}\n".encode())
+        return
     is_idle = not words and (is_terminal(stdin.file) or not stdin.peek(1))
     if is_idle or {"--help", "-h"} & set(words):
         outputs.stdout.write(manual(program).encode())
@@ -61,36 +67,3 @@ def _cause(error: Exception) -> str:
         )
         return f"{place}: {error.strerror}"
     return str(error)
-
-
-class _Lines(logging.StreamHandler):  # type: ignore[type-arg]
-    """One line a message, and each warning once however many gathers raise it."""
-
-    def __init__(self, name: str, stream: TextIO) -> None:
-        super().__init__(stream)
-        # A message replaces the progress bar. Older Windows consoles would print the escape.
-        erase = "\r" if os.name == "nt" else "\r\x1b[K"
-        self._prefix = (erase if is_terminal(stream) else "") + name
-        self._warned: set[str] = set()
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        if record.levelno != logging.WARNING:
-            return True
-        is_new = record.getMessage() not in self._warned
-        self._warned.add(record.getMessage())
-        return is_new
-
-    def format(self, record: logging.LogRecord) -> str:
-        text = "".join(c if c.isprintable() else " " for c in record.getMessage())
-        return f"{self._prefix}: {text}"
-
-
-@contextlib.contextmanager
-def _messages(name: str, stream: TextIO) -> Iterator[None]:
-    handler, level = _Lines(name, stream), log.level
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)

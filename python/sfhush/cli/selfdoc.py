@@ -3,7 +3,7 @@
 import textwrap
 
 from sfhush.cli.program import Program
-from sfhush.settings import Parameter
+from sfhush.settings import Parameter, Section, by_section
 from sfhush.version import __version__
 
 
@@ -32,12 +32,29 @@ def manual(program: Program) -> str:
         "DESCRIPTION": program.description,
         "SYNOPSIS": f"{program.name} {program.usage}",
         "COMMENTS": program.comments,
-        "PARAMETERS": "\n".join(map(_describe, program.parameters())),
+        "EXAMPLES": _examples_text(program),
+        "PARAMETERS": "\n\n".join(
+            _section_text(*pair) for pair in by_section(program.parameters()).items()
+        ),
         "VERSION": __version__,
     }
     return "".join(
         f"{name}\n{textwrap.indent(text, '    ')}\n" for name, text in sections.items() if text
     )
+
+
+def comments_with_examples(program: Program) -> str:
+    """Join the two for sfdoc, which has no section for examples."""
+    return f"{program.comments}\n\n{_examples_text(program)}".strip()
+
+
+def _examples_text(program: Program) -> str:
+    return "\n".join(f"{purpose}:\n    {command}" for purpose, command in program.examples.items())
+
+
+def _section_text(section: Section, members: list[Parameter]) -> str:
+    heading = [f"-- {section.value} --"] if section.value else []
+    return "\n".join([*heading, *map(_describe, members)])
 
 
 def _describe(parameter: Parameter) -> str:

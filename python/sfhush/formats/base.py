@@ -95,6 +95,7 @@ class Source(ABC):
 
     format: Format
     time: Axis
+    gather_numbers: Array | None = None  # of every trace, where a Python caller gives them
 
     def __init__(self, name: str, stream: ByteStream) -> None:
         self.name, self.stream = name, stream

@@ -48,7 +48,8 @@ class Gathers:
             length = source.axes()[1].n
             for block in blocks:
                 first = source.position - len(block.samples)
-                yield block, np.arange(first, source.position) // length
+                traces, given = np.arange(first, source.position), source.gather_numbers
+                yield block, traces // length if given is None else given[traces]
             return
         seen = self._look_ahead(source, blocks)
         if self.roles:

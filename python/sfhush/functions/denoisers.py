@@ -5,12 +5,12 @@ from sfhush.classical.emd import Emd
 from sfhush.classical.fx import FxDecon
 from sfhush.classical.mssa import Mssa
 from sfhush.classical.wavelet import WaveletShrinkage
+from sfhush.functions.denoising import as_function
 from sfhush.neural.dip.method import Dip
 from sfhush.neural.gan.method import Gan
 from sfhush.neural.hush.method import Hush
 from sfhush.neural.sim.method import Sim
 from sfhush.neural.tae.method import Tae
-from sfhush.pipeline.function import as_function
 
 denoise = as_function(Hush, "denoise")
 dip = as_function(Dip, "dip")

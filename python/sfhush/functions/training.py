@@ -8,6 +8,8 @@ from sfhush.errors import HushError
 from sfhush.files import PendingFile
 from sfhush.formats.base import Source
 from sfhush.formats.objects.array_source import ArraySource, as_array
+from sfhush.functions.arguments import Verbosity
+from sfhush.functions.keywords import Keywords
 from sfhush.method import Method, Panel
 from sfhush.neural.gan.method import GanTraining
 from sfhush.pipeline.geometry import Geometry
@@ -29,9 +31,26 @@ def training_panels(source: Source, key: str | None = None) -> list[Panel]:
     return panels
 
 
-def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **settings: Any) -> None:
-    """Train a CycleGAN and write it to `save`; the keywords are those of sfhushgantrain."""
-    plan = GanTraining(**settings)
+_KEYWORDS = Keywords("train_gan", GanTraining, Verbosity)
+
+
+def train_gan(noisy: ArrayLike, clean: ArrayLike | None = None, **given: Any) -> None:
+    plan, verbosity = _KEYWORDS.settings(given)
+    with verbosity.shown("train_gan"):
+        _train(plan, noisy, clean)
+
+
+_KEYWORDS.describe(
+    train_gan,
+    """Train a CycleGAN (Sun et al., 2023) from unpaired noisy and clean arrays, for `gan`.
+
+    Time is on their last axis. Without `clean`, folded and faulted models are generated with the
+    noisy data's spectrum. `save` is required. Killed training resumes when it is called again.
+    """,
+)
+
+
+def _train(plan: GanTraining, noisy: ArrayLike, clean: ArrayLike | None) -> None:
     if not plan.save:
         raise HushError("save= is required")
     noisy_panels, clean_panels = (

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.method import Fitted, OffersLosses, OffersModel, Panel
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 
 if TYPE_CHECKING:
     from sfhush.neural.runtime.device import Backend
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Computing(Settings):
+    section = Section.MACHINE
+
     device: str = param(
         "auto", "where the network runs: auto, cpu, mps, cuda, or a numbered GPU such as cuda:1"
     )

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 
 from sfhush.formats.segy.trace_keys import locate
 from sfhush.pipeline.panels.moveout import Moveout
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 
 
 @dataclass(frozen=True, kw_only=True)
 class HeaderRules(Settings):
+    section = Section.GATHERS
+
     roles: bool = param(True, "copy the traces that trid marks as dead or auxiliary")
     sensor: str = param(
         "trid", "trace header key whose values are denoised apart; none mixes all sensors"

@@ -40,7 +40,7 @@ class Run:
         if method.panel_axes == 3 and (geometry.moveout or method.group > 1 or geometry.key):
             raise HushError("dim=3 works on stacked cubes: it takes no NMO, group= or key=")
         time = source.time.in_seconds()
-        self.method = replace(method, dt=time.d, t0=time.o or 0.0, velocity=None, offset=None)
+        self.method = replace(method, dt=time.d, t0=time.o or 0.0)
         self.source, self.geometry, self.execution = source, geometry, execution
         self.model: bytes | None = None
         self.report = self.sampled = Report()

@@ -1,7 +1,10 @@
 """The programs. Each is declared once, in a module that is imported only when it runs."""
 
+import dataclasses
 import importlib
 from typing import TYPE_CHECKING
+
+from sfhush.programs.examples import EXAMPLES
 
 if TYPE_CHECKING:
     from sfhush.cli.program import Program
@@ -24,6 +27,10 @@ NAMES = (*DENOISERS, *(f"sfhush{tool}" for tool in _TOOLS.split()))
 
 
 def load(name: str) -> "Program":
+    return dataclasses.replace(_declared(name), examples=EXAMPLES.get(name, {}))
+
+
+def _declared(name: str) -> "Program":
     if name not in DENOISERS:
         tool = importlib.import_module(f"{__name__}.{name.removeprefix('sfhush')}")
         return tool.PROGRAM

@@ -17,12 +17,14 @@ from sfhush.pipeline.geometry import Geometry, HeaderRules
 from sfhush.pipeline.run import Run
 from sfhush.programs.moveout import Velocities
 from sfhush.report import counting
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 from sfhush.workers.execution import Execution
 
 
 @dataclass(frozen=True, kw_only=True)
 class Removed(Settings):
+    section = Section.REMOVAL
+
     noise: str | None = param(
         None, "write what was removed here, in the output's format", file="out"
     )
@@ -42,6 +44,8 @@ class Replaced(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Binning(Settings):
+    section = Section.GATHERS
+
     iline: str = param("iline", "with dim=3, the key or first byte of the inline number")
     xline: str = param("xline", "with dim=3, the key or first byte of the crossline number")
 

@@ -3,25 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from sfhush.arrays import Array
+from sfhush.cli.common import VelocityPicks
 from sfhush.cli.program import Call
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, param
 
 
 @dataclass(frozen=True, kw_only=True)
-class Velocities(Settings):
+class Velocities(VelocityPicks):
+    section = Section.NMO
+
     velocity: str | None = param(
         None, "NMO velocities: one trace for all gathers, or one for each", file="in"
     )
-    tnmo: tuple[float, ...] | None = param(None, "times of the vnmo= picks, in seconds")
-    vnmo: tuple[float, ...] | None = param(None, "NMO velocities, interpolated in time", above=0)
     offset: str | None = param(
         None, "offsets of a gather or of all traces; else from trace headers or axis 2", file="in"
     )
@@ -30,15 +28,10 @@ class Velocities(Settings):
     )
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        times, speeds = self.tnmo or (), self.vnmo or ()
-        if self.velocity and (times or speeds):
+        if self.velocity and (self.tnmo or self.vnmo):
             raise HushError("give velocity= or tnmo= and vnmo=, not both")
-        if len(times) != len(speeds) and len(speeds) != 1:
-            raise HushError(f"tnmo= has {len(times)} values and vnmo= has {len(speeds)}")
-        if np.any(np.diff(times) <= 0):
-            raise HushError("tnmo= must increase")
-        if self.offset and not (self.velocity or speeds):
+        super().__post_init__()
+        if self.offset and not (self.velocity or self.vnmo):
             raise HushError("offset= is for NMO, which also needs velocity= or vnmo=")
 
     def moveout(self, call: Call, source: Source) -> Moveout | None:
@@ -47,9 +40,7 @@ class Velocities(Settings):
         source.require_interval("NMO")
         if not self.vnmo:
             return Moveout(call.open("velocity", self.velocity), self._offsets(call, source))
-        times = self.tnmo if self.tnmo and len(self.vnmo) > 1 else (0.0,)
-        picks = ArraySource(np.array(self.vnmo), "vnmo=")
-        return Moveout(picks, self._offsets(call, source), np.array(times))
+        return self.picked_moveout(self._offsets(call, source))
 
     def _offsets(self, call: Call, source: Source) -> Callable[[Traces, int], Array]:
         if isinstance(source, SegySource) and not self.offset:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 from sfhush.workers.cores import usable_cores
 
 
 @dataclass(frozen=True, kw_only=True)
 class Execution(Settings):
+    section = Section.MACHINE
+
     tile: int | None = param(
         None, "traces along each side of a tile; by default set by the trace length", low=32
     )

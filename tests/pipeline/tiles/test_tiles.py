@@ -9,8 +9,8 @@ from helpers import events, noisy, run, saved, segy_parts, snr, to_segy
 from sfhush.formats.detect import open_source
 from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.stream import ByteStream
+from sfhush.functions.denoising import as_function
 from sfhush.method import Method, OffersCubes
-from sfhush.pipeline.function import as_function
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.run import Run
 from sfhush.workers.execution import Execution

@@ -6,7 +6,7 @@ from typing import Any
 
 from sfhush.errors import HushError
 from sfhush.neural.method import Computing, FromPaper
-from sfhush.settings import param
+from sfhush.settings import Section, param
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,15 +33,23 @@ class GanSettings(FromPaper, Computing):
     history: int = param(50, "earlier fakes kept for the discriminators", low=0, high=10000)
     lr: float = param(5e-4, "learning rate of Adam; the paper has 0.0002", above=0)
     model: str | None = param(None, "start from this model, made with the same sizes", file="in")
-    save: str | None = param(None, "write the model here instead of to stdout", file="out")
+    save: str | None = param(
+        None, "write the model here; the program's default is stdout", file="out"
+    )
     checkpoint: str | None = param(
         None, "file to resume from, removed at the end; by default the save= name plus .checkpoint"
     )
     every: float = param(20.0, "seconds between checkpoints", low=0)
     threads: int | None = param(
-        None, "cores to use; by default all that this job is allowed", low=1, high=4096
+        None,
+        "cores to use; by default all that this job is allowed",
+        low=1,
+        high=4096,
+        section=Section.MACHINE,
     )
-    seed: int = param(0, "seed of the weights and patches", low=0, high=2**32 - 1)
+    seed: int = param(
+        0, "seed of the weights and patches", low=0, high=2**32 - 1, section=Section.MACHINE
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

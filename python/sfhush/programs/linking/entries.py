@@ -5,7 +5,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from sfhush.cli.selfdoc import default_text, range_text, type_name
+from sfhush.cli.selfdoc import comments_with_examples, default_text, range_text, type_name
 from sfhush.errors import HushError
 from sfhush.programs import NAMES, load
 from sfhush.version import __version__
@@ -34,7 +34,7 @@ def doc_module() -> str:
             program.name,
             program.description,
             program.usage,
-            program.comments,
+            comments_with_examples(program),
             [
                 (
                     p.key,
