@@ -47,14 +47,14 @@ def trace_bias(data: Array, live: Mask) -> Array | None:
 
 @functools.lru_cache(maxsize=8)
 def _stretch_weights(samples: int) -> Array:
-    """(samples, stretches). The weight is a power of two, small enough that no sum overflows."""
+    """Make the (samples, stretches) matrix of sums, scaled so that none overflows."""
     stretch = np.arange(samples) * _STRETCHES // samples
     weight = np.float32(0.5 ** samples.bit_length())
     return np.asarray(np.equal.outer(stretch, np.arange(_STRETCHES)) * weight)
 
 
 def _matters(bias: Array, data: Array, live: Mask) -> bool:
-    """Recorded noise has faint offsets of its own, which are better removed with it."""
+    """Whether a bias is strong. Noise has faint offsets, which are better removed with it."""
     used = live.any(-1)
     sizes = abs(data).sum(-1, dtype=np.float64)[used] / live.sum(-1)[used]
     shares = abs(bias[used]) / np.maximum(sizes, np.finfo(float).tiny)
@@ -62,7 +62,7 @@ def _matters(bias: Array, data: Array, live: Mask) -> bool:
 
 
 def _mean_and_error(sums: Array, counts: Array) -> tuple[Array, Array]:
-    """From each row's stretches; the error is infinite where they are too few to tell."""
+    """Estimate each row's mean and its error, which is infinite for too few stretches."""
     total, stretches = counts.sum(1), np.count_nonzero(counts, axis=1)
     mean = sums.sum(1) / total
     scatter = np.sum((sums - mean[:, None] * counts) ** 2 / np.where(counts, counts, 1), axis=1)

@@ -73,7 +73,7 @@ class Warp:
         return np.asarray(_sinc(traces, self.positions) * self._inside)
 
     def forward_nearest(self, values: Array) -> Array:
-        """For masks and levels, which must not ring."""
+        """Apply NMO without interpolation, for masks and levels, which must not ring."""
         nearest = np.clip(np.rint(self.positions), 0, self.samples - 1).astype(np.intp)
         return np.asarray(np.take_along_axis(values, nearest, 1) * self._inside)
 

@@ -10,22 +10,18 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
+from sfhush.formats.labels import FOOT, METRES, SECONDS
 from sfhush.formats.stream import ByteStream
 
 Format = Literal["rsf", "segy", "su"]
 
 MAX_SAMPLES = 2**25  # per trace
 _BLOCK_SAMPLES = 2**17
-_SECONDS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "ns": 1e-9}
-_FOOT = 0.3048
-_METRES = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "kft": 1000 * _FOOT}
-_METRES |= dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
-_METRES |= dict.fromkeys(("ft", "foot", "feet"), _FOOT)
 
 
 @dataclass(frozen=True)
 class Axis:
-    """`d` and `o` are None where the file does not give them."""
+    """A regular axis, as in RSF. `d` and `o` are None where the file does not give them."""
 
     n: int
     d: float | None = None
@@ -37,24 +33,24 @@ class Axis:
         return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
 
     def in_seconds(self) -> "Axis":
-        factor = _SECONDS.get(self.unit.lower())
+        factor = SECONDS.get(self.unit.lower())
         return self if factor is None else self._scaled(factor, "s")
 
     @property
     def metres(self) -> float | None:
-        """In one of its units, if that is a length."""
-        return _METRES.get(self.unit.lower())
+        """The length of its unit in metres, or None if that is no length."""
+        return METRES.get(self.unit.lower())
 
     @property
     def is_depth(self) -> bool:
-        """Of a vertical axis."""
+        """Whether a vertical axis is in depth."""
         return bool(self.metres or (not self.unit and "depth" in self.label.lower()))
 
     def in_metres_or_feet(self) -> "Axis":
         if self.metres is None:
             return self
-        unit = "ft" if self.metres in (_FOOT, _METRES["kft"]) else "m"
-        return self._scaled(self.metres / _METRES[unit], unit)
+        unit = "ft" if self.metres in (FOOT, METRES["kft"]) else "m"
+        return self._scaled(self.metres / METRES[unit], unit)
 
     def _scaled(self, factor: float, unit: str) -> "Axis":
         return replace(self, d=self.d and self.d * factor, o=self.o and self.o * factor, unit=unit)
@@ -62,7 +58,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Overrides:
-    """The user's word on what a header gets wrong."""
+    """The parameters that overrule what a header says."""
 
     endian: str | None = None
     sample_format: int | None = None
@@ -112,11 +108,11 @@ class Source(ABC):
 
     @abstractmethod
     def axes(self) -> list[Axis]:
-        """At least two, time first. SEG-Y on a pipe goes to a temporary file to be counted."""
+        """List the axes: at least two, time first. SEG-Y on a pipe is spooled to be counted."""
 
     @abstractmethod
     def read_stored(self, count: int) -> Traces:
-        """Up to `count` traces, in the number type closest to the file's; none at the end."""
+        """Read up to `count` traces, in the number type closest to the file's; none at the end."""
 
     def read_unchecked(self, count: int) -> Traces:
         """As `read_stored`, but a value that cannot be read is Inf, not an error."""
@@ -130,7 +126,7 @@ class Source(ABC):
         """Go back to the first trace."""
 
     def make_rewindable(self) -> None:
-        """Before any trace is read. A pipe goes to a temporary file."""
+        """Spool a pipe to a temporary file. Call it before any trace is read."""
         if not self.can_rewind:
             self.stream.spool()
             self.axes()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Overrides, Source
-from sfhush.formats.foreign.kinds import foreign_kind
+from sfhush.formats.foreign.kinds import foreign_format
 from sfhush.formats.rsf.header import MARKER
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.segy.layout import FILE_HEADER_BYTES, ORDERS, Layout, get_field, is_revision_2
@@ -27,7 +27,7 @@ def open_source(stream: ByteStream, overrides: Overrides = _NO_OVERRIDES) -> Sou
     head = stream.peek(FILE_HEADER_BYTES)
     if not head:
         raise HushError(f"{stream.name} is empty")
-    if kind := foreign_kind(stream):
+    if kind := foreign_format(stream):
         raise kind.refusal(stream)
     if _is_rsf(stream, head):
         return RsfSource(stream, overrides)

@@ -8,8 +8,8 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.segy.gather_keys import ENSEMBLE, Guess, KeyGuesser, ensemble_size
-from sfhush.formats.segy.roles import Roles, is_surely_data
+from sfhush.formats.segy.gather_keys import ENSEMBLE, GatherKey, GatherKeyFinder, ensemble_size
+from sfhush.formats.segy.roles import Roles, is_data_code
 from sfhush.formats.segy.source import SegySource
 from sfhush.report import log
 
@@ -21,7 +21,7 @@ _ENOUGH_GATHERS = 4
 
 
 class Gathers:
-    """Iterate once for each block with the gather number of each of its traces, from zero.
+    """Reads a source in blocks, with each trace's gather number, from zero.
 
     RSF has one gather per section. For SEG-Y and SU a gather is a run of equal `key`; "none" makes
     one gather, and None looks at the headers, for gathers of at least `smallest` traces.
@@ -39,7 +39,7 @@ class Gathers:
         self.source, self._key = source, key
         self._smallest, self._heeds_roles, self._sensor_key = smallest, heeds_roles, sensor_key
         self.roles: Roles | None = None
-        self.guess = Guess()
+        self.guess = GatherKey()
         self.guessed_key: str | None = None
 
     def __iter__(self) -> Iterator[tuple[Traces, Array]]:
@@ -55,7 +55,7 @@ class Gathers:
         if self.roles:
             key = self._key or self.guess.key
             keys = () if key == "none" else (key,) if key else self.guess.steady
-            yield from self._numbered(self.roles, itertools.chain(draining(seen), blocks), keys)
+            yield from self._numbered(self.roles, itertools.chain(popping(seen), blocks), keys)
 
     def _look_ahead(self, source: SegySource, blocks: Iterator[Traces]) -> list[Traces]:
         """Reads until the roles and the key are plain, or as far as memory should allow."""
@@ -67,12 +67,12 @@ class Gathers:
                 seen.append(block)
                 if source.position >= most:
                     break
-            if len(seen) == count or self._judge(source, seen) or source.position >= most:
+            if len(seen) == count or self._decide(source, seen) or source.position >= most:
                 break
         return seen
 
-    def _judge(self, source: SegySource, seen: list[Traces]) -> bool:
-        """Returns whether more traces could hardly change the decisions."""
+    def _decide(self, source: SegySource, seen: list[Traces]) -> bool:
+        """Choose the roles and the key, and tell whether more traces could hardly change them."""
         headers = np.concatenate([block.headers for block in seen])
         codes = source.key(headers, "trid")
         self.roles = Roles.by_codes(source, codes) if self._heeds_roles else Roles(source)
@@ -83,9 +83,9 @@ class Gathers:
             if counts.max() >= self._smallest:
                 is_data &= sensors == values[counts.argmax()]
             samples = np.concatenate([block.samples for block in seen])
-            self.guess = KeyGuesser(source, headers, samples, is_data).guess(self._smallest)
+            self.guess = GatherKeyFinder(source, headers, samples, is_data).guess(self._smallest)
         is_key_plain = bool(self._key) or self.guess.gathers_seen >= _ENOUGH_GATHERS
-        return is_key_plain and bool(is_surely_data(codes).any())
+        return is_key_plain and bool(is_data_code(codes).any())
 
     def _numbered(
         self, roles: Roles, blocks: Iterator[Traces], keys: tuple[str, ...]
@@ -114,18 +114,18 @@ def _values(source: SegySource, block: Traces, first: int, key: str) -> Array:
     return source.key(block.headers, key)
 
 
-def draining(items: list[T]) -> Iterator[T]:
-    """Lets go of each item as it is given."""
+def popping(items: list[T]) -> Iterator[T]:
+    """Yield the items, removing each from the list so that its memory is freed."""
     while items:
         yield items.pop(0)
 
 
 def numbered_blocks(source: Source, key: str | None) -> Iterator[tuple[Traces, Array]]:
     """As `Gathers`, for programs that need finite samples and have no other notice to give."""
-    return announced(Gathers(source, key))
+    return with_split_notice(Gathers(source, key))
 
 
-def announced(gathers: Gathers) -> Iterator[tuple[Traces, Array]]:
+def with_split_notice(gathers: Gathers) -> Iterator[tuple[Traces, Array]]:
     first, is_told = 0, False
     for block, numbers in gathers:
         gathers.source.require_finite(block.samples, first)

@@ -38,7 +38,9 @@ def _read_datapath(path: Path) -> str | None:
 
 @dataclass
 class Outputs:
-    """`stdout` is the main output, and `output` its name if output= gave one.
+    """The files that a run writes, which take their names together when it succeeds.
+
+    `stdout` is the main output, and `output` its name if output= gave one.
 
     `out` is Madagascar's out=, and `inputs` are the files that nothing may replace.
     """
@@ -58,13 +60,13 @@ class Outputs:
         self.stdout, self.output = self._open_file(path), path
 
     def protect(self, files: set[Identity | None]) -> None:
-        """More inputs, which may come to light after an output has been opened."""
+        """Add inputs that nothing may replace, even after an output has been opened."""
         self.inputs |= files - {None}
         for file in self._pending:
             self._refuse_input(file.path)
 
     def open(self, path: str | None, form: str | None = None) -> BinaryIO:
-        """For binary data in the format `form`: a side output, or the main one for None."""
+        """Open a side output, or the main one for None, for binary data in the format `form`."""
         stream = self.stdout if path is None else self._open_file(path)
         is_text = self.is_dry and form == "rsf"  # a header alone
         if is_terminal(stream) and not is_text:

@@ -21,7 +21,7 @@ class Sink(Protocol):
 
 
 def open_sink(outputs: Outputs, path: str | None, form: Format | None, source: Source) -> Sink:
-    """For the source's own traces, processed. The format is the source's unless given."""
+    """Open an output for the source's own traces, in its format unless one is given."""
     form = form or source.format
     if form == "rsf" or not isinstance(source, SegySource):
         return open_new_sink(outputs, path, form, source.axes(), source)
@@ -45,7 +45,7 @@ def open_new_sink(
     source: Source | None = None,
     **keys: str,
 ) -> Sink:
-    """For data with axes of their own. RSF inherits the source's history, and gets `keys`."""
+    """Open an output with axes of its own. RSF inherits the source's history, and gets `keys`."""
     if form == "rsf":
         if source and not axes[1].n:
             raise HushError(f"{source.name} holds no traces, which RSF cannot express")

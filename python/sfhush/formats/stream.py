@@ -19,7 +19,7 @@ GZIP_START = b"\x1f\x8b\x08"
 
 
 class ByteStream:
-    """Memory grows only as bytes arrive, whatever length a header makes us ask for.
+    """A file or pipe with look-ahead, whose memory grows only as bytes arrive.
 
     `path` is where the bytes lie as a regular file, if that can be told.
     """
@@ -106,7 +106,7 @@ class ByteStream:
         return isinstance(self.file, _Gunzipped)
 
     def verify(self) -> None:
-        """For a reader that stops short of the end, where gzip keeps its checksum."""
+        """Read on to gzip's checksum, for a reader that stops short of the end."""
         while self.is_compressed and self.read(_CHUNK):
             pass
 

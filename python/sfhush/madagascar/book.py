@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from SCons.Script import ARGUMENTS
 
 from sfhush.errors import HushError
-from sfhush.formats.rsf.header import MARKER
+from sfhush.formats.base import Axis
 from sfhush.madagascar import proj
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
@@ -55,7 +56,7 @@ def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) 
 
 
 def score(key: str, result: str, against: str) -> Number:
-    """snr, psnr or ssim against clean data; leakage or removed against the denoiser's input."""
+    """Score a result: snr, psnr or ssim against clean data; leakage or removed against input."""
     role = "noisy" if key in ("leakage", "removed") else "clean"
     target = f"{result}.{role}-score"
     if target not in _declared:
@@ -87,8 +88,7 @@ def Public(name: str, needed_for: str) -> str | None:
     if cut:
         Write(target, [str(path)], cut.axes, lambda: as_rsf(cut.read(path), cut.axes))
     elif axes := DATASETS[name].axes:
-        axes += ' label1="Time" unit1="s" d2=1 o2=1 label2="Trace" data_format="native_float"'
-        _write(target, [str(path)], axes, lambda: f'{axes} in="{path}"\n')
+        Write(target, [str(path)], axes, lambda: as_rsf(np.fromfile(path, "<f4"), axes))
     else:
         return str(path)
     return target
@@ -116,16 +116,12 @@ def Series(
 ) -> None:
     """Numbers at evenly spaced points, as an RSF curve."""
     step = (along[-1] - along[0]) / (len(along) - 1)
-    header = (
-        f'n1={len(along)} o1={along[0]} d1={step} label1="{axis}" label="{quantity}" '
-        'data_format="ascii_float" in="stdin"\n'
-    )
-    files = [file for number in numbers for file in number.files]
-    _write(
+    axes = [Axis(len(along), step, along[0], axis)]
+    Write(
         f"{name}.rsf",
-        files,
-        (header, numbers),
-        lambda: header + MARKER.decode() + " ".join(str(n.read()) for n in numbers),
+        [file for number in numbers for file in number.files],
+        (axes, quantity, numbers),
+        lambda: as_rsf(np.array([number.read() for number in numbers]), axes, label=quantity),
     )
 
 
@@ -150,7 +146,9 @@ def claim(
     bound: float | None = None,
     smoke: float | None = None,
 ) -> None:
-    """`needs` is the published figure unless given.
+    """Record a paper's claim beside our number, for Fig/claims.md and `scons check`.
+
+    `needs` is the published figure unless given.
 
     `held` is the verdict that the page reports, and `bound` the least that the code is known to
     give. Both are of the default scale; at smoke scale `smoke` stands for `bound`.
@@ -177,7 +175,7 @@ def End() -> None:
 
 
 def _check(target: object, source: object, env: object) -> int:
-    """It builds nothing, so a number that was never made is a failure."""
+    """Check the claims. It builds nothing, so a number that was never made is a failure."""
     faults = [fault for item in _claims if (fault := item.fault())]
     faults += [f"missing: {number}" for number in _tabled if math.isnan(number.read())]
     for fault in dict.fromkeys(faults):

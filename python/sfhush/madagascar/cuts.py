@@ -16,7 +16,7 @@ from sfhush.madagascar.datasets import DATASETS
 
 @dataclass(frozen=True)
 class Cut:
-    """`cut` reads the dataset `original`. `sha256` is that of its result, saved by numpy."""
+    """A section that `cut` reads from the dataset `original`; `sha256` is of its numpy file."""
 
     original: str
     cut: Callable[[Path], Array]
@@ -29,7 +29,7 @@ class Cut:
         return [self.time, Axis(self.traces, 1, 1, "Trace")]
 
     def find(self, name: str, folder: str | None, address: str | None) -> Path:
-        """A folder may hold the cut itself as `name.npy`, at any depth, in place of the file."""
+        """Find the original, or the cut itself as `name.npy` at any depth of the folder."""
         for path in Path(folder).absolute().rglob(f"{name}.npy") if folder else ():
             if pooch.file_hash(str(path)) != self.sha256:
                 raise HushError(f"{path} has the wrong checksum")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pooch
 
 from sfhush.errors import HushError
+from sfhush.formats.base import Axis
 
 ADDRESS = "https://raw.githubusercontent.com"
 _CHEN = "chenyk1990/reproducible_research/795d2e2217f21261a0372abc5f503a1d6b601fc6"
@@ -13,18 +14,18 @@ _CHEN = "chenyk1990/reproducible_research/795d2e2217f21261a0372abc5f503a1d6b601f
 
 @dataclass(frozen=True)
 class Dataset:
-    """`path` is repository, commit and file. Raw floats need the RSF `axes` that describe them."""
+    """A public file, by repository, commit and `path`. Raw floats need `axes`."""
 
     path: str
     sha256: str
-    axes: str = ""
+    axes: tuple[Axis, ...] = ()
 
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
 
     def find(self, folder: str | None, address: str | None, cache: Path | None = None) -> Path:
-        """In the folder if one is given; else in the cache, downloading from `address` if set."""
+        """Find the file in the folder, or else the cache, downloading from `address` if set."""
         cache = cache or Path(pooch.os_cache("sfhush"))
         path = Path(folder or cache, self.name).absolute()
         if not folder and address:
@@ -59,7 +60,7 @@ DATASETS = {
     "teapot": Dataset(
         "ahay/src/24dce85a3f6f4954f60452e7acdb03ab52a57809/book/tccs/interpfault/interpfault-teapot/seis.rsf@",
         "a9062f169ad874cbe668570e71abe176098eea10597ed9fa8cb22fd0a4980532",
-        "n1=401 d1=0.004 o1=0.6 n2=357",
+        (Axis(401, 0.004, 0.6, "Time", "s"), Axis(357, 1, 1, "Trace")),
     ),
     "f3": Dataset(
         "xinwucwp/mhe/a458d9bd5185cde0e03fc95dd4df3f91174f4872/data/2d/f3d/f3d178Sub2.dat",
@@ -96,7 +97,7 @@ DATASETS = {
     "alaska": Dataset(
         f"{_CHEN}/nonMada/dlcoh/alaska_1501_534_4ms.bin",
         "f37bce9650fab9475a90b6c5005ed71d2de3f8352797df2e4c9b111ab93ba055",
-        "n1=1501 d1=0.004 o1=0 n2=534",
+        (Axis(1501, 0.004, 0, "Time", "s"), Axis(534, 1, 1, "Trace")),
     ),
     "shot": Dataset(
         f"{_CHEN}/sosvmf/field/field.rsf",

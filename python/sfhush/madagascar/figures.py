@@ -7,7 +7,7 @@ from sfhush.madagascar import proj
 
 
 def Result(name: str, sources: str | list[str] | None, flow: str) -> list[str]:
-    """It gives the picture's path, for an alias."""
+    """Draw a figure, and give its path, for an alias."""
     proj.Result(name, sources, flow, suffix=".png")
     return [f"Fig/{name}.png"]
 

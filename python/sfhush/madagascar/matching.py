@@ -35,7 +35,7 @@ def as_strong(
 
 
 def removed(noisy: Array, result: Array, gain: float = 1) -> Array:
-    """A gain lets weak noise show at the clip of the data."""
+    """What was removed, with a gain that lets weak noise show at the clip of the data."""
     return gain * (noisy - result)
 
 

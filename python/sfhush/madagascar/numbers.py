@@ -14,7 +14,7 @@ _DIGITS = {"ratio": 2, "seconds(": 1, "ssim(": 3, "leakage(": 3, "removed(": 3}
 
 @dataclass(frozen=True)
 class Number:
-    """Read from its files only when needed. It is NaN if one of them, or its key, is missing."""
+    """A measurement, read from its files when needed; NaN if one, or its key, is missing."""
 
     files: tuple[str, ...]
     read: Callable[[], float]
@@ -78,7 +78,7 @@ def markdown(rows: Sequence[Sequence[Cell]]) -> str:
 
 @dataclass(frozen=True)
 class Claim:
-    """It holds if `ours` reaches `needs`.
+    """A paper's claim, which holds if `ours` reaches `needs`.
 
     `scons check` asks that the verdict is the `expected` one, and that `ours` reaches `bound`.
     """

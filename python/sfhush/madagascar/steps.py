@@ -13,13 +13,13 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
 from sfhush.formats.objects.array_source import opened
-from sfhush.formats.rsf.header import MARKER
+from sfhush.formats.rsf.sink import new_header
 from sfhush.madagascar.numbers import Number
 from sfhush.madagascar.proj import project
 
 
 def Write(target: str, sources: Sequence[str], signature: object, make: Callable[[], bytes]) -> Any:
-    """The target is made again when a source or the signature changes."""
+    """Write a target from Python, again whenever a source or the signature changes."""
 
     def action(target: list[Any], source: object, env: object) -> None:
         Path(str(target[0])).write_bytes(make())
@@ -34,7 +34,7 @@ def Write(target: str, sources: Sequence[str], signature: object, make: Callable
 def Compute(
     name: str, sources: Sequence[str], function: Callable[..., Array], **settings: object
 ) -> None:
-    """`function` gets the samples of the RSF sources. Its result has the first one's axes."""
+    """Apply `function` to the samples of RSF sources. The result has the first one's axes."""
     files = [f"{source}.rsf" for source in sources]
 
     def make() -> bytes:
@@ -65,14 +65,9 @@ def load(path: str) -> tuple[list[Axis], Array]:
         return source.axes(), source.read_all()
 
 
-def as_rsf(data: Array, axes: Sequence[Axis]) -> bytes:
-    """Header and samples in one file."""
-    lines = [
-        f'n{k}={a.n} d{k}={a.d or 1} o{k}={a.o or 0} label{k}="{a.label}" unit{k}="{a.unit}"\n'
-        for k, a in enumerate(axes, 1)
-    ]
-    header = "".join(lines) + 'data_format="native_float" in="stdin"\n\n'
-    return header.encode() + MARKER + data.astype("=f4").tobytes()
+def as_rsf(data: Array, axes: Sequence[Axis], **keys: str) -> bytes:
+    """Make a single RSF file, of header and samples."""
+    return new_header(axes, keys) + data.astype("=f4").tobytes()
 
 
 def Timed(name: str, built: Any) -> None:
@@ -102,6 +97,6 @@ def _quiet(function: Callable[[], object]) -> Any:
 
 
 def seconds(name: str, key: str = "seconds") -> Number:
-    """Of a timed step: by the wall clock, or `cpu_seconds`."""
+    """The time of a timed step: by the wall clock, or `cpu_seconds`."""
     number = Number.from_file(f"{name}.seconds", key)
     return Number((name if "." in name else f"{name}.rsf",), number.read, number.formula)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.gathers import SMALLEST_GATHER, Gathers, announced
+from sfhush.formats.gathers import SMALLEST_GATHER, Gathers, with_split_notice
 from sfhush.pipeline.panels.moveout import GatherVelocities, Moveout
 
 
@@ -61,7 +61,9 @@ def smallest_gather(moveout: Moveout | None, group: int = 1) -> int:
 
 def read_blocks(source: Source, key: str | None, moveout: Moveout | None) -> Iterator[Block]:
     """Read the source in blocks, for programs that take every trace as it is."""
-    return as_blocks(announced(Gathers(source, key, smallest_gather(moveout))), source, moveout)
+    return as_blocks(
+        with_split_notice(Gathers(source, key, smallest_gather(moveout))), source, moveout
+    )
 
 
 def as_blocks(

@@ -11,7 +11,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
-from sfhush.formats.gathers import draining
+from sfhush.formats.gathers import popping
 from sfhush.method import Method, Panel
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.job import Job
@@ -75,7 +75,7 @@ class Run:
         else:
             first = _first(placements, budget)
             tiles = [place.tile for place in first]
-            placements = itertools.chain(draining(first), placements)
+            placements = itertools.chain(popping(first), placements)
         panels = [Conditioning(tile, self.method).panel for tile in tiles]
         return [panel for panel in panels if panel], placements
 

@@ -89,7 +89,7 @@ def _write_with_table(call: Call, source: SegySource, tfile: str) -> None:
 
 
 def _checked(call: Call, source: Source, blocks: Iterator[Traces]) -> Iterator[Traces]:
-    """Finite, but for what null= names. A dry run has no blocks."""
+    """Refuse NaN and Inf, but for what null= names. A dry run has no blocks."""
     null = call[Convert].null or 0.0
     for block in () if call.is_dry else blocks:
         values, kept = block.samples, None

@@ -57,7 +57,7 @@ def add_noise(call: Call) -> None:
 
 
 def _scaled_noise(source: Source, settings: Noise) -> Iterator[tuple[Traces, Array]]:
-    """The level is exact, so the data are read three times: to measure them, then the noise."""
+    """Give each block its noise, at an exact level, for which the data are read three times."""
     power, energy = np.zeros(source.time.n // 2 + 1), 0.0
     for block in source.blocks():
         samples = block.samples.astype(float)

@@ -15,7 +15,7 @@ from sfhush.report import log
 
 @dataclass(frozen=True)
 class Section:
-    """`start` is the number of its first trace in the file, from zero."""
+    """The traces taken from a file. `start` is the number of the first, from zero."""
 
     data: Array
     time: Axis
@@ -25,7 +25,7 @@ class Section:
 
 
 def pick(source: Source, picking: Picking, as_one: bool = False) -> Section:
-    """`as_one` takes the whole file for a single gather."""
+    """Take the gather that `picking` names; `as_one` takes the whole file for one gather."""
     if picking.value is not None and not isinstance(source, SegySource):
         raise HushError("value= needs trace headers; with RSF give gather=")
     wanted = None if picking.value is not None else (picking.gather or 1) - 1

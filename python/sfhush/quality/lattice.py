@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.binning import Bins
 
 _LEAST_FILL = 0.15  # a diagonal line through a cube fills less of its box
 
@@ -59,16 +60,11 @@ class Lattice:
         """Missing traces are zero. None if the traces do not plainly fill a grid."""
         if not self._traces or self.has_repeats:
             return None
-        keys = np.array(list(self._traces))
-        first = keys.min(0)
-        steps = np.maximum(np.gcd.reduce(keys - first), 1)
-        cells = (keys - first) // steps
-        height, width = map(int, cells.max(0) + 1)
-        if len(keys) < _LEAST_FILL * height * width:
+        bins = Bins(np.array(list(self._traces)))
+        if bins.fill < _LEAST_FILL:
             return None
         example = next(iter(self._traces.values()))
-        values = np.zeros((height, width, *example.shape), example.dtype)
-        for cell, trace in zip(cells, self._traces.values(), strict=True):
+        values = np.zeros((bins.height, bins.width, *example.shape), example.dtype)
+        for cell, trace in zip(bins.cells, self._traces.values(), strict=True):
             values[tuple(cell)] = trace
-        rows, columns = (first[k] + steps[k] * np.arange(n) for k, n in enumerate((height, width)))
-        return Gridded(values, (rows, columns))
+        return Gridded(values, bins.line_numbers())

@@ -8,13 +8,13 @@ import numpy as np
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
-from sfhush.formats.foreign.kinds import TDMS, Kind
+from sfhush.formats.foreign.kinds import TDMS, ForeignFormat
 from sfhush.formats.foreign.recording import Recording
 from sfhush.formats.objects.containers import contents_of, unit_symbol
 from sfhush.report import log
 
 
-def load(path: Path, kind: Kind) -> list[Any]:
+def load(path: Path, kind: ForeignFormat) -> list[Any]:
     """Its patches, of which those that follow each other in time are joined."""
     import dascore
 

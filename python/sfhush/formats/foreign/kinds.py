@@ -18,8 +18,8 @@ _LONGEST_SEG2_HEADER = 2**20
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`package` reads it, and is also the name of our extra that installs it."""
+class ForeignFormat:
+    """A format, and the package that reads it."""
 
     name: str
     package: str
@@ -37,11 +37,11 @@ class Kind:
         return HushError(f"{stream.name} is {self.name}; to convert it, run {command}")
 
 
-HDF5, TDMS = Kind("HDF5", "dascore"), Kind("TDMS", "dascore")
-SEG2, MINISEED = Kind("SEG-2", "obspy"), Kind("miniSEED", "obspy")
+HDF5, TDMS = ForeignFormat("HDF5", "dascore"), ForeignFormat("TDMS", "dascore")
+SEG2, MINISEED = ForeignFormat("SEG-2", "obspy"), ForeignFormat("miniSEED", "obspy")
 
 
-def foreign_kind(stream: ByteStream) -> Kind | None:
+def foreign_format(stream: ByteStream) -> ForeignFormat | None:
     head = stream.peek(64)
     if head.startswith(_HDF5_STARTS):
         return HDF5
@@ -60,7 +60,7 @@ def _is_seed_record(head: bytes, order: str) -> bool:
 
 
 def _is_seg2(stream: ByteStream, head: bytes, order: str) -> bool:
-    """Two bytes could be the first trace number of SU, so the first trace's block must follow."""
+    """Check SEG-2's signature and its first trace's, since two bytes alone could start SU."""
     (pointer,) = struct.unpack_from(f"{order}I", head, _SEG2_FIRST_POINTER)
     if not head.startswith(struct.pack(f"{order}H", _SEG2_FILE)) or pointer > _LONGEST_SEG2_HEADER:
         return False

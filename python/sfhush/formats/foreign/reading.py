@@ -11,7 +11,7 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Overrides, Source
 from sfhush.formats.detect import open_source
 from sfhush.formats.foreign import fibre, stations
-from sfhush.formats.foreign.kinds import foreign_kind
+from sfhush.formats.foreign.kinds import foreign_format
 from sfhush.formats.foreign.recording import RecordingSource
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
@@ -24,7 +24,7 @@ _MOST_WARNINGS = 3
 
 def open_any(stream: ByteStream, overrides: Overrides) -> Source:
     stream.decompress()
-    kind = foreign_kind(stream)
+    kind = foreign_format(stream)
     if kind is None:
         return open_source(stream, overrides)
     if not kind.is_readable:
@@ -50,7 +50,7 @@ def open_any(stream: ByteStream, overrides: Overrides) -> Source:
 
 @contextlib.contextmanager
 def _as_file(stream: ByteStream) -> Iterator[Path]:
-    """The packages want a file with a name, which a pipe or gzip must be copied to."""
+    """Give the stream as a named file, which the packages need; a pipe or gzip is copied."""
     if stream.path and not stream.is_compressed:
         yield stream.path
         return
@@ -64,7 +64,7 @@ def _as_file(stream: ByteStream) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def _warnings_logged(package: str) -> Iterator[None]:
-    """They may tell of skipped records, so the user sees them, in our form."""
+    """Log a package's warnings, which may tell of skipped records."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)

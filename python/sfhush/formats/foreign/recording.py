@@ -8,7 +8,8 @@ from sfhush.arrays import Array
 from sfhush.formats.base import Axis, Format
 from sfhush.formats.objects.array_source import ArraySource
 from sfhush.formats.outputs import Outputs
-from sfhush.formats.segy.new_headers import Survey, coordinate_scalar, stored_coordinates
+from sfhush.formats.segy.new_headers import Survey, coordinate_scalar
+from sfhush.formats.segy.scalars import stored
 from sfhush.formats.segy.sink import new_sink
 from sfhush.formats.segy.trace_keys import set_key
 from sfhush.formats.sinks import Sink, open_new_sink
@@ -16,7 +17,7 @@ from sfhush.formats.sinks import Sink, open_new_sink
 
 @dataclass(frozen=True)
 class Recording:
-    """`notes` become keys of an RSF header.
+    """Samples and axes, with `notes` that become keys of an RSF header.
 
     `spread` holds the source's and the receiver's place for each trace, in metres or feet.
     """
@@ -45,7 +46,7 @@ class RecordingSource(ArraySource):
             headers, starts = survey.headers(raw, first)
             source, receiver = spread[first : first + len(raw)].T
             for key, x in {"sx": source, "gx": receiver, "cdpx": (source + receiver) / 2}.items():
-                set_key(headers, key, ">", stored_coordinates(x, scalar))
+                set_key(headers, key, ">", stored(x, scalar))
             set_key(headers, "scalco", ">", scalar)
             set_key(headers, "offset", ">", np.rint(receiver - source))
             return headers, starts

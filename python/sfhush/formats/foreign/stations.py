@@ -9,7 +9,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Axis
-from sfhush.formats.foreign.kinds import SEG2, Kind
+from sfhush.formats.foreign.kinds import SEG2, ForeignFormat
 from sfhush.formats.foreign.recording import Recording
 from sfhush.formats.objects.containers import contents_of, first_number, receiver_axis, seg2_unit
 from sfhush.report import log
@@ -17,7 +17,7 @@ from sfhush.report import log
 _NOTICEABLE_SHIFT = 0.05  # of a sample: a phase error of 9 degrees at Nyquist
 
 
-def load(path: Path, kind: Kind) -> list[Any]:
+def load(path: Path, kind: ForeignFormat) -> list[Any]:
     import obspy
 
     with path.open("rb") as file:  # ObsPy would take a name for a pattern or an address

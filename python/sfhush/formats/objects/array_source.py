@@ -49,7 +49,7 @@ def real_contents(data: Any, name: str = "the data") -> Contents:
 
 
 def as_array(data: Any, name: str = "the data") -> Array:
-    """With time on the last axis, and zeros for any masked samples."""
+    """Convert to an array with time on the last axis, and zeros for any masked samples."""
     return np.ma.filled(real_contents(data, name).samples, 0)
 
 

@@ -34,7 +34,9 @@ _SEG2_UNITS = {"METER": "m", "METERS": "m", "FEET": "ft", "INCHES": "in", "CENTI
 
 @dataclass(frozen=True)
 class Contents:
-    """`stored` and `axes` are in the object's own order, and `stored` may be a masked array.
+    """An object's samples and axes.
+
+    `stored` and `axes` are in the object's own order, and `stored` may be a masked array.
 
     `time_index` is None where the object does not say which axis is time; it is then the last.
     """
@@ -45,14 +47,14 @@ class Contents:
 
     @property
     def samples(self) -> Array:
-        """With time on the last axis."""
+        """The samples with time on the last axis."""
         if self.time_index is None:
             return self.stored
         return np.moveaxis(self.stored, self.time_index, -1)
 
     @property
     def sample_axes(self) -> list[Axis]:
-        """As a file lists them: time, then traces, then any others."""
+        """The axes as a file lists them: time, then traces, then any others."""
         axes = list(self.axes or map(Axis, self.stored.shape or (1,)))
         time = axes.pop(-1 if self.time_index is None else self.time_index)
         return [time, *reversed(axes)]
@@ -121,14 +123,14 @@ def _of_tensor(tensor: Any, name: str) -> Array:
 
 
 def unit_symbol(units: Any) -> str:
-    """DASCore keeps a unit as a quantity, such as one metre."""
+    """Spell a DASCore unit, which is a quantity such as one metre."""
     return "" if units is None else f"{units.units if units.magnitude == 1 else units:~}"
 
 
 def _labelled(
     values: Array, dims: Sequence[Any], coordinates: dict[Any, tuple[Any, Array, Any]], name: str
 ) -> Contents:
-    """`coordinates` gives each one's dimensions, values and unit."""
+    """Describe an array by its `coordinates`: each one's dimensions, values and unit."""
     along = [
         {str(key): (c, str(unit or "")) for key, (on, c, unit) in coordinates.items() if on == (d,)}
         for d in dims
@@ -148,7 +150,7 @@ def _labelled(
 
 
 def _stacked(items: list[Contents], name: str, remedy: str) -> Contents:
-    """Along a new first axis."""
+    """Stack the items along a new first axis."""
     if not items:
         return Contents(np.empty(0))
     first, shapes = items[0], sorted({item.stored.shape for item in items})
@@ -184,7 +186,7 @@ def _of_stream(stream: Any, name: str) -> Contents:
 
 
 def receiver_axis(headers: list[Any]) -> Axis:
-    """From ObsPy's own `distance`, in metres, or else from SEG-2's receiver locations."""
+    """Make axis 2 from ObsPy's `distance`, in metres, or else SEG-2's receiver locations."""
     places, unit = [header.get("distance") for header in headers], "m"
     if None in places:
         notes = [header.get("seg2", {}) for header in headers]

@@ -7,28 +7,13 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
+from sfhush.formats.labels import SECONDS, names_time
 from sfhush.report import log
 
-_TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "traveltime", "t", "twt"}
-_TIME_WORDS |= {"lag", "sample", "samples"}
 _USUAL_LAST_AXES = re.compile(r"dim_\d+|depth|z", re.IGNORECASE)  # dim_1 is xarray's default
-_SECONDS = {
-    name: factor
-    for factor, names in {
-        1.0: "s sec secs second seconds",
-        1e-3: "ms msec millisecond milliseconds",
-        1e-6: "us \u00b5s \u03bcs microsecond microseconds",
-        1e-9: "ns nanosecond nanoseconds",
-    }.items()
-    for name in names.split()
-}
 # A longer step with no unit may as well be milliseconds, or a count of samples.
 _LONGEST_BARE_INTERVAL = 0.1
 _JITTER = 0.25  # of a step: clocks and rounding stay within it, and a missing sample does not
-
-
-def _names_time(name: str) -> bool:
-    return not _TIME_WORDS.isdisjoint(re.findall("[a-z]+", name.lower()))
 
 
 def find_time(dims: list[str], coordinates: list[list[str]], name: str) -> int | None:
@@ -36,7 +21,7 @@ def find_time(dims: list[str], coordinates: list[list[str]], name: str) -> int |
 
     The last, since the traces of a time-lapse survey are (time, trace, twt).
     """
-    if named := [index for index, dim in enumerate(dims) if _names_time(dim)]:
+    if named := [index for index, dim in enumerate(dims) if names_time(dim)]:
         return named[-1]
     carriers = [index for index, names in enumerate(coordinates) if "time" in map(str.lower, names)]
     if len(carriers) == 1:
@@ -47,7 +32,7 @@ def find_time(dims: list[str], coordinates: list[list[str]], name: str) -> int |
 
 
 def axis_of(length: int, label: str, values: Array, unit: str) -> Axis:
-    """It has a step only if the values are evenly spaced numbers, dates or durations."""
+    """Make an axis, with a step if the values are evenly spaced numbers, dates or durations."""
     if values.dtype.kind == "M":
         values = values - values[:1]
     if values.dtype.kind == "m":
@@ -64,9 +49,9 @@ def axis_of(length: int, label: str, values: Array, unit: str) -> Axis:
 
 
 def time_axis_of(length: int, coordinates: dict[str, tuple[Array, str]], name: str) -> Axis:
-    """In seconds, from the first of the axis's coordinates that plainly tells the interval."""
+    """Make the time axis, in seconds, from the first coordinate that tells the interval."""
     for label, (values, unit) in coordinates.items():
-        if not _names_time(label) or len(values) < 2:
+        if not names_time(label) or len(values) < 2:
             continue
         axis = axis_of(length, "Time", values, unit)
         if not axis.d or axis.d < 0:
@@ -74,7 +59,7 @@ def time_axis_of(length: int, coordinates: dict[str, tuple[Array, str]], name: s
             continue
         unit, _, epoch = axis.unit.lower().partition(" since ")
         is_bare_seconds = not unit and axis.d < _LONGEST_BARE_INTERVAL
-        if factor := 1.0 if is_bare_seconds else _SECONDS.get(unit):
+        if factor := 1.0 if is_bare_seconds else SECONDS.get(unit):
             start = 0.0 if epoch else factor * (axis.o or 0.0)
             return replace(axis, d=factor * axis.d, o=start, unit="s")
     return Axis(length, label="Time")

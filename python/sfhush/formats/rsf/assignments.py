@@ -13,7 +13,7 @@ def encoding_of(start: bytes) -> str:
 
 
 def decode_text(raw: bytes) -> str:
-    """Bytes that are not UTF-8 survive, so that `encode_text` gives them back."""
+    """Decode a header. Bytes that are not UTF-8 survive, for `encode_text` to give back."""
     encoding = encoding_of(raw)
     return raw.decode(encoding, "replace" if encoding == "utf-16" else "surrogateescape")
 

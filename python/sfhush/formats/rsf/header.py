@@ -36,7 +36,7 @@ class RsfHeader:
 
     @classmethod
     def read(cls, stream: ByteStream) -> "RsfHeader":
-        """Leaves the stream at the first sample of a one-file dataset."""
+        """Read a header, leaving the stream at the first sample of a one-file dataset."""
         size = 4096
         while True:
             head = stream.peek(size)
@@ -50,7 +50,7 @@ class RsfHeader:
         return cls(text, parse_assignments(text, f"the header of {stream.name}"), stream.name)
 
     def axes(self) -> list[Axis]:
-        """Up to the last axis that has a length, and at least two."""
+        """List the axes up to the last that has a length, and at least two."""
         if "n1" not in self.values:
             raise HushError(f"{self.name} is not RSF, SEG-Y or SU: it is text, but sets no n1=")
         last = max(k for k in range(1, MAX_AXES + 1) if f"n{k}" in self.values)
@@ -67,7 +67,7 @@ class RsfHeader:
         return axes
 
     def programs(self) -> list[str]:
-        """Those that the history names, the latest last."""
+        """List the programs that the history names, the latest last."""
         return re.findall(r"^[^\t\n]+\t([^\t\n]+)\t[^\t\n]*:\t", self.text, re.MULTILINE)
 
     def storage(self) -> tuple[str, np.dtype]:

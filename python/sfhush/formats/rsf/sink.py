@@ -4,6 +4,7 @@ import getpass
 import re
 import socket
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ _FLOAT = np.dtype(np.float32)
 
 
 class RsfSink:
-    """The header comes as late as it can, so that a failure leaves nothing that looks valid."""
+    """Writes RSF, the header as late as it can, so that a failure leaves nothing valid."""
 
     def __init__(
         self,
@@ -35,14 +36,8 @@ class RsfSink:
         if binary:
             self._data = outputs.open(binary)
         self._dtype = dtype
-        kind = next(name for name, code in TYPES.items() if code == dtype.str[1:])
-        lines = _axis_lines(axes, parent)
-        lines += [f"{key}={quote(value)}" for key, value in (keys or {}).items()]
-        lines += [f'data_format="native_{kind}"', f"esize={dtype.itemsize}"]
-        lines += [f'in="{binary or "stdin"}"']
-        history = parent.text.rstrip() + "\n\n" if parent else ""
-        text = history + _history_line(outputs.program) + "".join(f"\t{line}\n" for line in lines)
-        self._unwritten = encode_text(text) + (b"" if binary else b"\n" + MARKER)
+        history = (parent.text.rstrip() + "\n\n" if parent else "") + _history_line(outputs.program)
+        self._unwritten = encode_text(history) + new_header(axes, keys, dtype, binary, parent)
 
     def write(self, traces: Traces) -> None:
         values = traces.samples
@@ -61,8 +56,29 @@ class RsfSink:
         self._unwritten = b""
 
 
-def _axis_lines(axes: list[Axis], parent: RsfHeader | None) -> list[str]:
-    """Every length, and whatever else differs: inherited values keep their own text."""
+def new_header(
+    axes: Sequence[Axis],
+    keys: dict[str, str] | None = None,
+    dtype: np.dtype = _FLOAT,
+    binary: str | None = None,
+    parent: RsfHeader | None = None,
+) -> bytes:
+    """Describe native samples that lie in the file `binary`, or else follow the header."""
+    kind = next(name for name, code in TYPES.items() if code == dtype.str[1:])
+    lines = _axis_lines(axes, parent)
+    lines += [f"{key}={quote(value)}" for key, value in (keys or {}).items()]
+    lines += [
+        f'data_format="native_{kind}"',
+        f"esize={dtype.itemsize}",
+        f'in="{binary or "stdin"}"',
+    ]
+    return encode_text("".join(f"\t{line}\n" for line in lines)) + (
+        b"" if binary else b"\n" + MARKER
+    )
+
+
+def _axis_lines(axes: Sequence[Axis], parent: RsfHeader | None) -> list[str]:
+    """Assign every length, and whatever differs from the parent's axes."""
     old = parent.axes() if parent else []
     lines = []
     for k, axis in enumerate(axes, 1):

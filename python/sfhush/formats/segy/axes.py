@@ -17,13 +17,13 @@ _DEPTH_TRACE = 25  # the trace identification code of revision 2
 
 
 def length_unit(head: bytes, order: str) -> str:
-    """Empty if the binary header names none, and for SU, which has no such header."""
+    """Read the unit of length from the binary header; empty if there is none."""
     code = get_field(head, "units", order) if head else 0
     return next((unit for unit, known in MEASUREMENT_SYSTEMS.items() if known == code), "")
 
 
 def segy_vertical(head: bytes, first: Array, layout: Layout, name: str, d: float | None) -> Axis:
-    """`first` is the first trace's header, and `d` the user's word on the interval."""
+    """Make SEG-Y's vertical axis, from the `first` trace header and the user's interval `d`."""
     order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
     is_stated = DEPTH_STATEMENT.encode("cp037") in head[:TEXT_BYTES]
     if is_stated or get_key(first, "trid", order)[0] == _DEPTH_TRACE:
@@ -44,13 +44,13 @@ def segy_vertical(head: bytes, first: Array, layout: Layout, name: str, d: float
 
 
 def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axis:
-    """d1 is exact, but many of SU's programs change dt alone."""
+    """Make SU's vertical axis. d1 is exact, but many of SU's programs change dt alone."""
     order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
     if get_key(first, "trid", order)[0] == su_header.DEPTH_TRACE:
         axis = replace(axis, label="Depth", unit="")
     scale = 1000 * header_scale(axis)
     whole = int(get_key(first, "dt", order)[0])
-    exact = max(0.0, float(su_header.as_typed(su_header.axis_floats(first, order)[0])[0]))
+    exact = max(0.0, float(su_header.shortest_decimals(su_header.axis_floats(first, order)[0])[0]))
     if not d and exact and whole and abs(exact * scale - whole) >= 1 and not axis.is_depth:
         log.warning(
             "%s has a sample interval of %d us in dt and %g in d1; using the former "
@@ -63,6 +63,8 @@ def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axi
 
 
 def su_across(first: Array, order: str) -> Axis | None:
-    """From d2 and f2, if they are set; its length is not known here."""
-    _, _, step, start = map(float, su_header.as_typed(su_header.axis_floats(first, order)[0]))
+    """Make SU's axis 2 from d2 and f2, if they are set; its length is not known here."""
+    _, _, step, start = map(
+        float, su_header.shortest_decimals(su_header.axis_floats(first, order)[0])
+    )
     return Axis(0, step, start) if step else None

@@ -12,7 +12,7 @@ from sfhush.formats.segy.source import SegySource
 
 ENSEMBLE = "the ensemble size"  # stands in for a key, where only the binary header tells
 _USUAL_KEYS = ("iline", "fldr", "ep", "cdp", "xline")
-_LAST_RESORTS = ("sx", "gx", "offset", ENSEMBLE)
+_FALLBACK_KEYS = ("sx", "gx", "offset", ENSEMBLE)
 _LONG_KEYS = ("iline", "fldr")
 _OTHER_LINE = {"iline": "xline", "xline": "iline"}
 # The binary header's sort codes.
@@ -46,9 +46,12 @@ def _binary_field(source: SegySource, name: str) -> int:
 
 
 @dataclass(frozen=True)
-class Guess:
-    """With no `key`, one that is `too_small` may mark gathers of too few traces to work on; and
-    those that were `steady` may yet change, if the first gather is longer than what was seen."""
+class GatherKey:
+    """The header key found to mark the gathers, if any.
+
+    With no `key`, one that is `too_small` may mark gathers of too few traces to work on; and those
+    that were `steady` may yet change, if the first gather is longer than what was seen.
+    """
 
     key: str | None = None
     gathers_seen: int = 0
@@ -56,8 +59,8 @@ class Guess:
     steady: tuple[str, ...] = _LONG_KEYS
 
 
-class KeyGuesser:
-    """`headers` and `samples` are of the first traces; only the `chosen` are one sensor's data."""
+class GatherKeyFinder:
+    """Finds the key from the first traces, of which the `chosen` are one sensor's data."""
 
     def __init__(self, source: SegySource, headers: Array, samples: Array, chosen: Mask) -> None:
         self._source, self._headers = source, headers
@@ -66,12 +69,12 @@ class KeyGuesser:
         self._values = functools.cache(self._read)
         self._has_offsets = self._varies("offset")
 
-    def guess(self, smallest: int) -> Guess:
-        keys = [name for name in (*_USUAL_KEYS, *_LAST_RESORTS) if len(self._edges(name))]
+    def guess(self, smallest: int) -> GatherKey:
+        keys = [name for name in (*_USUAL_KEYS, *_FALLBACK_KEYS) if len(self._edges(name))]
         large = [name for name in keys if self._typical_run(name) >= smallest]
         for name in sorted(large, key=self._rank):
             if self._marks_gathers(name):
-                return Guess(name, len(self._edges(name)) + 1)
+                return GatherKey(name, len(self._edges(name)) + 1)
         small = (
             name
             for name in keys
@@ -79,10 +82,10 @@ class KeyGuesser:
         )
         restarting = (name for name in small if self._restarts(self._along(name), name))
         steady = tuple(name for name in _LONG_KEYS if name not in keys)
-        return Guess(too_small=next(restarting, None), steady=steady)
+        return GatherKey(too_small=next(restarting, None), steady=steady)
 
     def _rank(self, name: str) -> tuple[float, ...]:
-        """The binary header's word comes first, then the kind of key, then the shorter runs."""
+        """Rank a key: by the binary header's word, then by its kind, then by shorter runs."""
         edges = self._edges(name)
         # A prestack inline holds many gathers, and a shot crosses many inlines.
         is_prestack_line = (
@@ -93,14 +96,14 @@ class KeyGuesser:
         return (
             name == ENSEMBLE,
             name not in _KEYS_BY_SORT.get(self._sort, ()),
-            name in _LAST_RESORTS,
+            name in _FALLBACK_KEYS,
             is_prestack_line,
             not self._fits_ensemble(name),
             -len(edges),
         )
 
     def _marks_gathers(self, name: str) -> bool:
-        """Not so for a stack's stale shot numbers, or for inlines that a cable or line crosses."""
+        """Whether its runs are gathers, not stale shot numbers or lines that a cable crosses."""
         along = self._along(name)
         is_stack = is_stacked(self._source)
         if self._continues(along, name):
@@ -108,7 +111,7 @@ class KeyGuesser:
             return is_declared and along != "offset" and not self._is_continuous(name)
         if self._restarts(along, name) and not (self._continues(_line_key(name), name)):
             return True
-        if name in _LAST_RESORTS and name != ENSEMBLE:
+        if name in _FALLBACK_KEYS and name != ENSEMBLE:
             return False
         if is_stack and name not in _OTHER_LINE:
             return False

@@ -12,12 +12,12 @@ from sfhush.report import log
 
 
 def to_table(headers: Array) -> Array:
-    """From big-endian SEG-Y headers."""
+    """Make the table from big-endian SEG-Y headers."""
     return np.stack([get_key(headers, key, ">") for key in KEYS], axis=1).astype(np.int32)
 
 
 def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
-    """The data's own axis sets the start, interval and length, which a window may have changed."""
+    """Make headers from the table, with the start, interval and length of the data's own axis."""
     traces, vertical = trace_count(axes), axes[0].in_seconds().in_metres_or_feet()
     first_delay = 0.0
     if table.time.n < len(KEYS) or trace_count(table.axes()) != traces:

@@ -66,17 +66,19 @@ def candidate_orders(overrides: Overrides) -> list[str]:
 
 
 def swap_binary_header(head: bytes) -> bytes:
-    """With the bytes of the binary header swapped in pairs; texts never are."""
+    """Swap the bytes of the binary header in pairs; texts never are."""
     binary = np.frombuffer(head[TEXT_BYTES:FILE_HEADER_BYTES], np.uint16).byteswap()
     return head[:TEXT_BYTES] + binary.tobytes() + head[FILE_HEADER_BYTES:]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` is where the traces begin, counted from the end of any tape `label`.
+    """The places, sizes and byte orders of the traces in a file.
 
-    A file that `is_swapped` has its bytes swapped in pairs, which revision 2 allows. That is
-    undone on reading and done again on writing; `order` is the byte order in between.
+    `start` is where the traces begin, counted from the end of any tape `label`.
+
+    A file that `is_swapped` has its bytes swapped in pairs, which revision 2 allows. That is undone
+    on reading and done again on writing; `order` is the byte order in between.
     """
 
     order: str
@@ -98,7 +100,7 @@ class Layout:
         return self.header_bytes + self.samples * FORMATS[self.code][1]
 
     def swapped(self, records: Array) -> Array:
-        """From the file's form to the plain one, or back. One-byte samples have no pairs."""
+        """Swap bytes in pairs, if the file does. One-byte samples have no pairs."""
         if not self.is_swapped:
             return records
         paired = self.header_bytes if FORMATS[self.code][1] == 1 else self.record_bytes

@@ -1,26 +1,24 @@
 """Trace headers made from RSF axes: line numbers, offsets and coordinates."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
+from sfhush.formats.labels import line_kind
+from sfhush.formats.segy.scalars import best_scalar, stored
 from sfhush.formats.segy.trace_keys import HEADER_BYTES, set_key
 from sfhush.report import log
 
-_INLINE = re.compile(r"^in?[-_ ]?line|^il$|^inl$", re.IGNORECASE)
-_CROSSLINE = re.compile(r"^(x|cross)[-_ ]?line|^xl$|^crl$", re.IGNORECASE)
-_COORDINATE_SCALARS = (1, -10, -100, -1000, -10000, 10, 100, 1000, 10000)  # the plainest first
 _LARGEST = 2**31 - 1
 _LARGEST_ENSEMBLE = 2**15 - 1
 _CDP_SORT, _STACKED_SORT = 2, 4
 
 
 @dataclass(frozen=True)
-class Direction:
+class SurveyAxis:
     """An axis, and how many traces lie between its points."""
 
     axis: Axis
@@ -40,7 +38,7 @@ class Direction:
         """The first line number and the step: the axis's own, unless it holds distances."""
         axis = self.axis
         first, step = 1 if axis.o is None else axis.o, axis.d or 1
-        is_named = _INLINE.search(axis.label) or _CROSSLINE.search(axis.label)
+        is_named = line_kind(axis.label) in ("iline", "xline")
         is_distance = axis.metres and abs(step) != 1 and not is_named
         is_whole = float(first).is_integer() and float(step).is_integer()
         if is_distance or not is_whole or abs(first) + abs(step) * axis.n > _LARGEST:
@@ -53,22 +51,24 @@ class Direction:
 
 
 class Survey:
-    """Besides any axis of offsets, the first is the crossline and the next the inline.
+    """The geometry that the axes of RSF describe.
 
-    Labels may say that it is the other way round. Further axes repeat the survey, and their
-    inlines go on counting, so that no two traces share their numbers.
+    Besides any axis of offsets, the first is the crossline and the next the inline.
+
+    Labels may say that it is the other way round. Further axes repeat the survey, and their inlines
+    go on counting, so that no two traces share their numbers.
     """
 
     def __init__(self, axes: list[Axis]) -> None:
         strides = [math.prod(axis.n for axis in axes[1:k]) for k in range(1, len(axes))]
-        spatial = [Direction(a, stride) for a, stride in zip(axes[1:], strides, strict=True)]
+        spatial = [SurveyAxis(a, stride) for a, stride in zip(axes[1:], strides, strict=True)]
         vertical = axes[0].in_seconds().in_metres_or_feet()
         self._start, self._gather_size = vertical.o or 0.0, axes[1].n
         self._offset = next((d for d in spatial if "offset" in d.axis.label.lower()), None)
         lines = [direction for direction in spatial if direction is not self._offset]
-        lines += [Direction(Axis(1), 1)] * (2 - len(lines))
+        lines += [SurveyAxis(Axis(1), 1)] * (2 - len(lines))
         fast, slow, *self._repeats = lines
-        is_turned = _INLINE.search(fast.axis.label) or _CROSSLINE.search(slow.axis.label)
+        is_turned = line_kind(fast.axis.label) == "iline" or line_kind(slow.axis.label) == "xline"
         self._xline, self._iline = (slow, fast) if is_turned and slow.axis.n > 1 else (fast, slow)
         # SEG-Y has one unit of length: that of the depths, or else metres unless all are in feet.
         units = {axis.in_metres_or_feet().unit for axis in axes if axis.metres}
@@ -91,7 +91,7 @@ class Survey:
         for name, direction in (("x", self._xline), ("y", self._iline)):
             places = direction.positions(traces) * self._unit_of(direction)
             for point in ("cdp",) if self._offset else ("cdp", "s", "g"):
-                values[point + name] = stored_coordinates(places, self._scalar)
+                values[point + name] = stored(places, self._scalar)
         if self._offset:
             values["offset"] = self._offsets(self._offset, traces)
         headers = np.zeros((len(raw), HEADER_BYTES), np.uint8)
@@ -111,17 +111,17 @@ class Survey:
         repeats = math.prod(repeat.axis.n for repeat in self._repeats)
         inlines = replace(self._iline.axis, n=self._iline.axis.n * repeats)
         return [
-            f"INLINES {Direction(inlines, 1).describe()}",
+            f"INLINES {SurveyAxis(inlines, 1).describe()}",
             f"CROSSLINES {self._xline.describe()}",
             "COORDINATES ARE A LOCAL GRID: X GROWS ALONG AN INLINE AND Y ACROSS THEM,",
             "AS ON THE AXES OF THE INPUT. THEY ARE NOT MAP POSITIONS.",
         ]
 
-    def _unit_of(self, direction: Direction) -> float:
+    def _unit_of(self, direction: SurveyAxis) -> float:
         """One of the axis's units in the survey's."""
         return (direction.axis.metres or 0) / (Axis(1, unit=self.unit).metres or 1) or 1.0
 
-    def _offsets(self, offset: Direction, traces: Array) -> Array:
+    def _offsets(self, offset: SurveyAxis, traces: Array) -> Array:
         factor = self._unit_of(offset) * (2 if "half" in offset.axis.label.lower() else 1)
         if offset.axis.n > 1 and abs((offset.axis.d or 1) * factor) < 1:
             log.warning(
@@ -133,12 +133,4 @@ class Survey:
 
 
 def coordinate_scalar(places: Array) -> int:
-    """The plainest that holds them exactly, or else the finest that holds them at all."""
-    stored = {s: places * -s if s < 0 else places / s for s in _COORDINATE_SCALARS}
-    fitting = [s for s, values in stored.items() if abs(values).max() <= _LARGEST]
-    exact = (s for s in fitting if np.allclose(stored[s], np.rint(stored[s]), 1e-9, 1e-4))
-    return next(exact, min(fitting, default=max(_COORDINATE_SCALARS)))
-
-
-def stored_coordinates(places: Array, scalar: int) -> Array:
-    return np.rint(places * -scalar if scalar < 0 else places / scalar)
+    return best_scalar(places, _LARGEST, 1e-9)

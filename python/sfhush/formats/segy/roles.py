@@ -17,7 +17,7 @@ _LATER_AUXILIARY = (9, 10, 18, 19, 20, 21, 22, 23, 24)
 
 @dataclass(frozen=True)
 class Roles:
-    """A dead trace stands where a receiver is missing; an auxiliary one has no place at all."""
+    """Tells data from dead traces, which stand for a missing receiver, and auxiliary ones."""
 
     source: SegySource
     dead: tuple[int, ...] = ()
@@ -25,7 +25,7 @@ class Roles:
 
     @classmethod
     def by_codes(cls, source: SegySource, first_codes: Array) -> "Roles":
-        """A file that holds nothing but one of the later codes means something else by it."""
+        """Choose the codes. A file that holds only one of the later ones means data by it."""
         others = set(np.unique(first_codes).tolist()) - {*_DEAD, *_AUXILIARY}
         later = set(_LATER_AUXILIARY) - (others if len(others) == 1 else set())
         return cls(source, _DEAD, (*_AUXILIARY, *later))
@@ -37,7 +37,7 @@ class Roles:
         return ~_is_among(self.source.key(headers, "trid"), self.dead + self.auxiliary)
 
     def sensors(self, headers: Array, key: str = "trid") -> Array:
-        """Equal for traces that may be denoised together."""
+        """Number each trace's sensor; traces of one number may be denoised together."""
         if key == "none":
             return np.zeros(len(headers), np.int64)
         values = self.source.key(headers, key)
@@ -47,10 +47,10 @@ class Roles:
         return np.where(is_plain, _SEISMIC, values)
 
 
-def is_surely_data(codes: Array) -> Mask:
+def is_data_code(codes: Array) -> Mask:
     return ~_is_among(codes, _DEAD + _AUXILIARY + _LATER_AUXILIARY)
 
 
 def _is_among(values: Array, codes: tuple[int, ...]) -> Mask:
-    """Quicker than numpy's `isin` on the few traces of a gather."""
+    """Do as numpy's `isin`, but quicker on the few traces of a gather."""
     return np.asarray((values[:, None] == np.array(codes, np.int64)).any(1))

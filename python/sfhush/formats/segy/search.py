@@ -106,7 +106,7 @@ def _starts(stream: ByteStream, head: bytes, order: str, label_bytes: int) -> li
 
 
 def _count_texts(stream: ByteStream) -> int:
-    """The extended text headers up to the end stanza, or none if it is not there."""
+    """Count the extended text headers up to the end stanza; 0 if it is not there."""
     for limit in (4, 64, MAX_EXTENDED_TEXTS):
         texts = stream.peek(FILE_HEADER_BYTES + TEXT_BYTES * limit)[FILE_HEADER_BYTES:]
         for encoding in ("latin-1", "cp037"):

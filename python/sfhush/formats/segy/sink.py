@@ -61,7 +61,7 @@ class SegySink:
 
 
 def sink_like(stream: BinaryIO, source: SegySource) -> SegySink:
-    """Every header byte is kept, but for the format code of integer data."""
+    """Write like the source: every header byte is kept, but for the sample format code."""
     head, layout = source.head, source.layout
     if layout.code not in (samples.IBM, samples.IEEE, samples.DOUBLE):
         log.warning(

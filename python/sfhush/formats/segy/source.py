@@ -17,7 +17,7 @@ from sfhush.formats.stream import ByteStream
 
 
 class SegySource(Source):
-    """`head` is all that precedes the first trace (nothing, for SU); `trailer` follows the last."""
+    """Reads SEG-Y or SU. `head` is all before the first trace, and `trailer` all after the last."""
 
     def __init__(self, stream: ByteStream, layout: Layout, overrides: Overrides) -> None:
         super().__init__(stream.name, stream)
@@ -53,7 +53,7 @@ class SegySource(Source):
         return [self.time, replace(self._across, n=self._count or 0)]
 
     def key(self, headers: Array, name: str) -> Array:
-        """By its name a key means what it does in SEG-Y; by its byte, whatever lies there."""
+        """Read a header field. A name means what it does in SEG-Y; a byte, whatever lies there."""
         if self.format == "su" and name in KEYS and KEYS[name][0] >= su_header.TAIL:
             return get_key(self.standard_headers(headers), name, ">")
         return get_key(headers, name, self.layout.order)
@@ -135,7 +135,7 @@ class SegySource(Source):
         )
 
     def _check_lengths(self, headers: Array) -> None:
-        """A stale length in a trace header is common; one that shifts the next header is not."""
+        """Refuse a trace length that shifts the next header. One that is only stale is common."""
         if not self._lengths_are_kept or not len(headers):
             return
         run = np.concatenate([self._last_header, headers])

@@ -30,22 +30,25 @@ def axis_floats(headers: Array, order: str) -> Array:
     return np.where(plausible.all(axis=1, keepdims=True), values, np.float32(0))
 
 
-def as_typed(values: Array) -> Array:
+def shortest_decimals(values: Array) -> Array:
     """The shortest decimals that 32-bit floats stand for: 0.004, and not 0.0040000002."""
     distinct, index = np.unique(values, return_inverse=True)
     return distinct.astype(str).astype(float)[index]
 
 
 def start_times(headers: Array, order: str, vertical: Axis) -> Array:
-    """From f1, which is exact, unless it is unset or a program has since changed delrt alone."""
+    """Read the starts from f1, unless it is unset or a program has changed delrt alone."""
     scale = header_scale(vertical)
-    whole, exact = get_key(headers, "delrt", order), as_typed(axis_floats(headers, order)[:, 1])
+    whole, exact = (
+        get_key(headers, "delrt", order),
+        shortest_decimals(axis_floats(headers, order)[:, 1]),
+    )
     is_current = (exact != 0) & ((whole == 0) | (abs(exact * scale - whole) < 1))
     return np.where(is_current, exact, whole / scale)
 
 
 def to_standard(headers: Array, order: str) -> Array:
-    """As big-endian SEG-Y headers."""
+    """Convert SU's headers to big-endian SEG-Y's."""
     standard, words = reorder(headers, order, ">"), _words(headers, f"{order}i4")
     is_marked = words[:, -1] == _MARK
     standard[is_marked | axis_floats(headers, order).any(axis=1), TAIL:] = 0
@@ -58,7 +61,7 @@ def to_standard(headers: Array, order: str) -> Array:
 
 
 def from_standard(standard: Array, starts: Array, axes: list[Axis], order: str) -> Array:
-    """Big-endian SEG-Y headers, which are changed, as SU's. `axes` give d1, d2 and f2."""
+    """Convert big-endian SEG-Y headers, which are changed, to SU's. `axes` give d1, d2, f2."""
     vertical, across = axes
     set_whole_delays(standard, starts * header_scale(vertical))
     if vertical.is_depth:

@@ -17,7 +17,7 @@ _ODD_VALUE = 64  # in octaves: nearly the mean jump between random exponents, wh
 
 
 def su_layout(stream: ByteStream, overrides: Overrides) -> Layout | None:
-    """SU is known by a second header where the first one's length points."""
+    """Recognise SU by a second header where the first one's length points."""
     first = np.frombuffer(stream.peek(HEADER_BYTES), np.uint8)[None]
     if first.size < HEADER_BYTES or np.mean(first == 0) < 0.1:
         return None
@@ -38,7 +38,7 @@ def su_layout(stream: ByteStream, overrides: Overrides) -> Layout | None:
 
 
 def with_sample_order(stream: ByteStream, layout: Layout, overrides: Overrides) -> Layout:
-    """By default Madagascar's sfsuwrite writes big-endian headers and native samples."""
+    """Detect the samples' byte order. Madagascar's sfsuwrite gives the headers another."""
     if overrides.sample_endian:
         return replace(layout, own_sample_order=ORDERS[overrides.sample_endian])
     other = "<" if layout.order == ">" else ">"
@@ -48,7 +48,7 @@ def with_sample_order(stream: ByteStream, layout: Layout, overrides: Overrides) 
         whole = len(raw) // layout.record_bytes
         records = np.frombuffer(raw, np.uint8, whole * layout.record_bytes)
         samples = records.reshape(whole, layout.record_bytes)[:, HEADER_BYTES:]
-        alike, apart = (_oddness(samples.view(f"{order}u4")) for order in (layout.order, other))
+        alike, apart = (_roughness(samples.view(f"{order}u4")) for order in (layout.order, other))
         if alike >= 2 * apart + _ODD_VALUE:
             log.info("the samples of %s are not in the byte order of its headers", stream.name)
             return replace(layout, own_sample_order=other)
@@ -62,8 +62,8 @@ def with_sample_order(stream: ByteStream, layout: Layout, overrides: Overrides) 
     return layout
 
 
-def _oddness(words: Array) -> int:
-    """In the wrong order, floats jump by many octaves, or are vanishing or not numbers."""
+def _roughness(words: Array) -> int:
+    """Sum the jumps in exponent, which are large for floats read in the wrong byte order."""
     exponents = (words[(words << 1) != 0] >> 23 & 0xFF).astype(np.int16)
     odd_values = np.count_nonzero((exponents <= 1) | (exponents == 0xFF))
     return int(abs(np.diff(exponents)).sum() + _ODD_VALUE * odd_values)

@@ -8,7 +8,7 @@ from sfhush.formats.stream import ByteStream
 
 
 def with_trailers(stream: ByteStream, layout: Layout, declared_traces: int) -> Layout:
-    """They are found from the end, so a pipe goes to a temporary file."""
+    """Find the size of the trailers from the end of the file, so a pipe is spooled."""
     stream.spool()
     origin, body = stream.tell(), (stream.remaining or 0) - layout.start
 
@@ -32,7 +32,7 @@ def with_trailers(stream: ByteStream, layout: Layout, declared_traces: int) -> L
 
 
 def _is_header(header: bytes, first: bytes) -> bool:
-    """It repeats the first trace's length or interval; if that has neither, it is no text."""
+    """Whether it repeats the first trace's length or interval, or else is at least no text."""
     known = [field for field in (slice(114, 116), slice(116, 118)) if any(first[field])]
     if known:
         return any(header[field] == first[field] for field in known)

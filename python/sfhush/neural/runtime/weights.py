@@ -22,7 +22,10 @@ M = TypeVar("M", bound=nn.Module)
 
 @dataclass(frozen=True)
 class SavedModel:
-    """`kind` is the program that uses it; `version` is the oldest format that can hold it."""
+    """A network's settings and weights.
+
+    `kind` is the program that uses it; `version` is the oldest format that can hold it.
+    """
 
     kind: str
     settings: dict[str, Any]

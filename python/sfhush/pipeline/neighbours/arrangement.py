@@ -16,7 +16,7 @@ from sfhush.report import Decision
 
 GAP = -1
 MOST_SENSORS = 12  # nine-component surveys exist; more codes than this are junk
-_ODD_ONES = 4  # a few traces are no sensor if another code has this many times as many
+_MINORITY = 4  # a few traces are no sensor if another code has this many times as many
 
 
 @dataclass
@@ -53,16 +53,16 @@ def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangemen
     sensors = plausible_sensors(roles.sensors(block.headers, rules.sensor), is_data, rules)
     neighbours = Neighbours(key, block.samples, rules)
     sides: dict[tuple[int, ...], list[Array]] = defaultdict(list)
-    strays: list[Array] = []
+    singles: list[Array] = []
     edges = [0, *(np.flatnonzero(np.diff(block.gather)) + 1), len(block)]
     for start, stop in itertools.pairwise(edges):
         data, dead = (start + np.flatnonzero(mask[start:stop]) for mask in (is_data, is_dead))
         codes, counts = np.unique(sensors[data], return_counts=True)
         for sensor, count in zip(codes.tolist(), counts, strict=True):
             is_local = rules.sensor == "trid" and sensor not in STANDARD_SENSORS
-            if is_local and count < min(SMALLEST_GATHER, counts.max() / _ODD_ONES):
+            if is_local and count < min(SMALLEST_GATHER, counts.max() / _MINORITY):
                 # Likely auxiliary traces under a local code. Alone, each passes through.
-                strays += list(data[sensors[data] == sensor, None])
+                singles += list(data[sensors[data] == sensor, None])
                 continue
             components = neighbours.components(data[sensors[data] == sensor])
             for component, traces in enumerate(components):
@@ -72,7 +72,7 @@ def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangemen
                     elif len(dead) and neighbours.sort_key:
                         line = _with_gaps_by_key(line, dead, neighbours.values(neighbours.sort_key))
                     sides[sensor, component, number].append(line)
-    panels = [np.concatenate(lines) for lines in sides.values()] + strays
+    panels = [np.concatenate(lines) for lines in sides.values()] + singles
     return Arrangement(panels, neighbours.decisions, {sensor for sensor, *_ in sides})
 
 

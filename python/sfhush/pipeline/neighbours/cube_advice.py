@@ -1,17 +1,16 @@
 """Telling whether an input that is denoised line by line is plainly a stacked cube."""
 
-import re
-
 import numpy as np
 
 from sfhush.arrays import Array, Mask
+from sfhush.dsp.binning import Bins
 from sfhush.formats.base import Source
+from sfhush.formats.labels import line_kind
 from sfhush.formats.segy.gather_keys import is_stacked
 from sfhush.formats.segy.source import SegySource
 
 _MOST_TRACES = 2**14  # enough for three of the longest lines
 _FEWEST_LINES = 3
-_LINE_LABEL = re.compile(r"(in|i|x|cross)[- ]?line", re.IGNORECASE)
 
 
 class CubeAdvice:
@@ -33,7 +32,7 @@ class CubeAdvice:
         """The parameters that would denoise it as a cube."""
         if not isinstance(self._source, SegySource):
             lines = self._source.axes()[1:3]
-            named = [axis for axis in lines if _LINE_LABEL.search(axis.label)]
+            named = [axis for axis in lines if line_kind(axis.label) in ("iline", "xline")]
             return "dim=3" if sum(axis.n >= _FEWEST_LINES for axis in named) == 2 else None
         for pair in self._pairs if self._count else ():
             if _is_grid(*(np.concatenate(self._seen[key]) for key in pair)):
@@ -44,7 +43,7 @@ class CubeAdvice:
 
 
 def _is_grid(inlines: Array, crosslines: Array) -> bool:
-    """One trace to a cell, and lines both ways that hold several."""
+    """Whether there is one trace to a cell, and lines both ways that hold several."""
     counts = [len(np.unique(numbers)) for numbers in (inlines, crosslines)]
-    cells = len(np.unique(inlines * 2**32 + crosslines))
-    return cells == len(inlines) and min(counts) >= _FEWEST_LINES and cells >= 2 * max(counts)
+    has_lines = min(counts) >= _FEWEST_LINES and len(inlines) >= 2 * max(counts)
+    return has_lines and not Bins(np.stack([inlines, crosslines], 1)).has_duplicates()

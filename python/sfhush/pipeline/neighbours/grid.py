@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.binning import Bins
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.formats.segy.roles import Roles
@@ -50,18 +51,18 @@ def find_grid(source: Source, geometry: Geometry) -> Grid:
     roles, numbers, sensors, *lines = _scan(source, geometry)
     if not len(numbers):
         return Grid((0, 1, 1), None, roles)
-    cube, (y, x) = np.unique(sensors, return_inverse=True)[1], map(_cells, lines)
-    height, width = int(y.max()) + 1, int(x.max()) + 1
+    cube, bins = np.unique(sensors, return_inverse=True)[1], Bins(np.stack(lines, 1))
+    (y, x), height, width = bins.cells.T, bins.height, bins.width
     about = f"{keys[0]} and {keys[1]} make a grid of {height} by {width} for {len(y)} traces"
     advice = "name the right keys with iline= and xline=, or use dim=2"
-    if len(y) < _LEAST_FILL * height * width:
+    if bins.fill < _LEAST_FILL:
         raise HushError(f"{about}, which is nearly empty; {advice}")
     kind = np.int32 if numbers[-1] < 2**31 else np.int64
     traces = np.full((cube.max() + 1, height, width), -1, kind)
     traces[cube, y, x] = numbers
     if np.count_nonzero(traces >= 0) < len(y):
         raise HushError(f"{about}, and some cells hold several traces; {advice}")
-    if len(y) < _SPARSE_FILL * height * width:
+    if bins.fill < _SPARSE_FILL:
         log.warning("%s, which is mostly empty", about)
     log.info("%s", about)
     # Rows follow the slower key, so that a row's traces lie together in the file.
@@ -84,9 +85,3 @@ def _scan(source: SegySource, geometry: Geometry) -> tuple[Roles, Array, Array, 
     is_data = ~np.isin(codes, roles.dead + roles.auxiliary)
     sensors = plausible_sensors(sensors, is_data, rules)
     return roles, np.flatnonzero(is_data), sensors[is_data], inlines[is_data], crosslines[is_data]
-
-
-def _cells(numbers: Array) -> Array:
-    """Line numbers as positions from zero, whatever their increment."""
-    numbers = numbers.astype(np.int64) - numbers.min()
-    return np.asarray(numbers // (np.gcd.reduce(numbers) or 1))

@@ -66,7 +66,7 @@ class Neighbours:
         if self._rules.sort:
             return [self._sorted(traces, ("offset",))]
         if along is None:
-            return self._broken(traces, along)
+            return self._split_at_cable_ends(traces, along)
         turns = min(count_turns(values := self._key(along)[traces]), count_turns(abs(values)))
         if along == "offset" and not turns:
             return [traces]
@@ -75,13 +75,15 @@ class Neighbours:
         if is_scrambled(turns, len(traces)) or (is_cmp and turns > 1):
             best = self._best_order(traces, _ORDERS)
             if best is not traces:  # narrow gathers sorted by offset become lines of CDPs
-                return self._broken(best, "cdp" if self.sort_key in ("offset", DISTANCE) else along)
+                return self._split_at_cable_ends(
+                    best, "cdp" if self.sort_key in ("offset", DISTANCE) else along
+                )
             if is_scrambled(turns, len(traces)):
                 return [traces]
-        lines = self._broken(traces, along)
-        return [self._mended(line, along) for line in lines] if turns else lines
+        lines = self._split_at_cable_ends(traces, along)
+        return [self._resorted(line, along) for line in lines] if turns else lines
 
-    def _broken(self, traces: Array, along: str | None) -> list[Array]:
+    def _split_at_cable_ends(self, traces: Array, along: str | None) -> list[Array]:
         if not self._rules.cables:
             return [traces]
         has_places = self._varies("gx", traces) or self._varies("gy", traces)
@@ -96,7 +98,7 @@ class Neighbours:
         self.decisions.add(Decision.CABLES)
         return np.split(traces, starts)
 
-    def _mended(self, line: Array, along: str) -> Array:
+    def _resorted(self, line: Array, along: str) -> Array:
         """Put a few misplaced traces back, without merging the two sides of a split spread."""
         values = self._key(along)[line]
         if count_turns(values) <= 1:

@@ -1,6 +1,5 @@
 """What a survey's gathers are called, and the real axes of each."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis, Source
 from sfhush.formats.gathers import Gathers
+from sfhush.formats.labels import line_kind
 from sfhush.formats.segy.axes import length_unit
 from sfhush.formats.segy.gather_keys import ENSEMBLE
 from sfhush.formats.segy.source import SegySource
@@ -16,7 +16,6 @@ from sfhush.plotting.labels import axis_label
 from sfhush.plotting.survey.comparison import Comparison
 
 _UNEVEN_STARTS = "The traces start at different times; the axis is that of the first."
-_LINE = re.compile("line", re.IGNORECASE)
 # The key that places the traces of a gather, by the gather's own key; then the last resorts.
 _ACROSS = {"iline": "xline", "xline": "iline", None: "cdp"}
 _LABELS = {
@@ -52,7 +51,7 @@ class GatherNames:
 
     @property
     def unit(self) -> str:
-        return "line" if _LINE.search(self.label) else "gather"
+        return "line" if line_kind(self.label) else "gather"
 
     def value_of(self, gather: int, headers: Array) -> float:
         source = self._source

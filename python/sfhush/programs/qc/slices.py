@@ -105,7 +105,7 @@ class Slices:
 
     def _time_slice(self, plan: Gridded) -> Comparison:
         time = self._source.time
-        kind = "Depth" if time.unit in ("m", "km", "ft") else "Time"
+        kind = "Depth" if time.is_depth else "Time"
         name = f"{kind} slice at {time.values()[self._sample]:.6g} {time.unit}".strip()
         down, across = map(_numbered, self._axes, plan.numbers)
         noisy, removed = plan.values.transpose(2, 1, 0)
