@@ -6,8 +6,10 @@ import runpy
 import shutil
 import sys
 import tomllib
+from pathlib import Path
 
 import sfhush
+from examples import PAGES
 from helpers import ROOT, events, noisy, saved, shell, snr, to_rsf
 from sfhush.programs import NAMES
 
@@ -32,9 +34,23 @@ def test_public_functions_are_documented_and_typed():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-            assert (page.parent / link).exists(), (page, link)
+    for page in PAGES:
+        for link, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+            target = page.parent / link if link else page
+            assert target.exists(), (page, link)
+            assert not anchor or anchor in anchors(target), (page, link, anchor)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_changelog_and_the_citation_have_this_version():
+    assert (
+        re.search(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == sfhush.__version__
+    )
+    assert f"\nversion: {sfhush.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_a_wheel_works_outside_the_checkout():
@@ -49,6 +65,7 @@ def test_a_wheel_works_outside_the_checkout():
     )
     assert done.status == 0, done.err
     shutil.rmtree("source")
+    assert Path("site/sfhush/__init__.pyi").exists() and Path("site/sfhush/py.typed").exists()
     saved("half.rsf", events() / 2)
     command = "site/bin/sfhushqc denoised=half.rsf format=html"
     assert b"class Viewer" in shell(command, to_rsf(events()), PYTHONPATH="site").out
@@ -58,7 +75,7 @@ def test_a_wheel_works_outside_the_checkout():
     assert (
         snr(
             events(),
-            shell("site/bin/sfhush adapt=0", to_rsf(noisy(events())), PYTHONPATH="site").data,
+            shell("site/bin/sfhush passes=1", to_rsf(noisy(events())), PYTHONPATH="site").data,
         )
         > 12
     )

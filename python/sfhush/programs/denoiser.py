@@ -61,6 +61,7 @@ def denoiser(name: str, method: type[Method]) -> Program:
     offered = {OffersCubes: Binning, OffersLosses: Losses, OffersSideProduct: Replaced}
     shared += [group for offer, group in offered.items() if issubclass(method, offer)]
     usage = "< noisy.sgy > clean.sgy noise=removed.sgy"
+    usage += " model=gan.safetensors" if name == "sfhushgan" else ""  # it has no default
     run = functools.partial(_denoise, method)
     return Program(name, method.__doc__ or "", usage, run, (method,), tuple(shared))
 

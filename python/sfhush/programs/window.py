@@ -90,7 +90,7 @@ PROGRAM = Program(
     It lets the flows run without Madagascar's sfwindow. Axes that a list does not reach are
     kept whole.
     """,
-    "f=100,60 n=120,120 j=1,2 < data.sgy > piece.rsf",
+    "f=10,6 n=100,24 j=1,2 < data.sgy > piece.rsf",
     window,
     (Window,),
     (Reading,),
