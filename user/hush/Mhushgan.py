@@ -23,6 +23,14 @@ from sfhush.programs.main import main
 # par.int("rect2", 10)  # [at least 1] smoothing radius of ortho=y across traces
 # par.bool("check", True)  # warn where the result may be worse than the input
 # par.string("noise")  # write what was removed here, in the output's format
+# par.string("top")  # act only below this: a time or depth in axis 1's unit, a trace header key, or picks as text or RSF
+# par.string("bottom")  # act only above this: a time or depth in axis 1's unit, a trace header key, or picks as text or RSF
+# par.float("taper")  # [at least 0] length of the ramp inside top= and bottom=; by default ten samples
+# par.string("pickcolumns")  # what the columns of text picks hold, such as fldr,tracf,time; - skips a column
+# par.string("pickunit")  # [s, ms, us, m, km, ft] unit of picks, where they do not say it and their size does not show it
+# par.string("band")  # [at least 0] act only in this trapezoid f1,f2,f3,f4, in Hz; f1,f4 get ramps inside them
+# par.string("amount")  # share of the noise to take, from 0 to 1: a number, a list at the times tamount=, or a file of one trace or of the data's shape
+# par.string("tamount")  # times of the amount= list, in axis 1's unit
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
 # par.float("null")  # a value that marks missing samples, which stay; it may be nan
 # par.bool("constants", True)  # take constant traces and runs for padding, and leave them

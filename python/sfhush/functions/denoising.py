@@ -17,6 +17,7 @@ from sfhush.formats.objects.containers import Contents
 from sfhush.functions.arguments import ArrayHeaders, ArrayVelocities, NoiseArray, Verbosity
 from sfhush.functions.keywords import Keywords
 from sfhush.method import Method, OffersModel
+from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.data.nulls import difference
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.run import Run
@@ -34,14 +35,17 @@ tell their own time axis, `dt` and `t0`.
 
 def as_function(kind: type[Method], name: str) -> Callable[..., Array]:
     """Make the public function of a method. Its types are in the generated `__init__.pyi`."""
-    keywords = Keywords(name, NoiseArray, kind, ArrayHeaders, ArrayVelocities, Execution, Verbosity)
+    keywords = Keywords(
+        name, NoiseArray, Controls, kind, ArrayHeaders, ArrayVelocities, Execution, Verbosity
+    )
 
     def function(data: ArrayLike, /, **given: Any) -> Array:
-        removed, method, headers, velocities, execution, verbosity = keywords.settings(given)
+        groups = keywords.settings(given)
+        removed, controls, method, headers, velocities, execution, verbosity = groups
         with verbosity.shown(name):
             contents = real_contents(data)
             noise = removed.destination(contents.stored)
-            result = _denoise(contents, method, headers, velocities, execution)
+            result = _denoise(contents, method, headers, velocities, execution, controls)
         if noise is not None:
             noise[...] = difference(np.ma.getdata(contents.stored), np.ma.getdata(result))
         return result
@@ -56,6 +60,7 @@ def _denoise(
     headers: ArrayHeaders,
     velocities: ArrayVelocities,
     execution: Execution,
+    controls: Controls,
 ) -> Array:
     """Denoise an object's samples, keeping its order of axes and any masked values."""
     stored, samples = contents.stored, contents.samples
@@ -70,7 +75,7 @@ def _denoise(
     if headers.key is not None and method.panel_axes == 3:
         raise HushError("dim=3 takes its lines from the array's axes, so it takes no key=")
     source = headers.source(contents, samples)
-    run = Run(method, source, Geometry(moveout=velocities.moveout(source)), execution)
+    run = Run(method, source, Geometry(moveout=velocities.moveout(source)), execution, controls)
     signal = np.concatenate([block for _, block in run]).reshape(samples.shape)
     if (np.isfinite(samples) & ~np.isfinite(signal)).any():
         raise HushError("the result overflows 32-bit floats; scale the input down")

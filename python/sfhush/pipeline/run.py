@@ -13,6 +13,8 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import popping
 from sfhush.method import Method, Panel
+from sfhush.pipeline.controls.restriction import Restriction
+from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.job import Job
 from sfhush.pipeline.panels.conditioning import Conditioning
@@ -35,18 +37,31 @@ class Run:
     """
 
     def __init__(
-        self, method: Method, source: Source, geometry: Geometry, execution: Execution
+        self,
+        method: Method,
+        source: Source,
+        geometry: Geometry,
+        execution: Execution,
+        controls: Controls | None = None,
     ) -> None:
         if method.panel_axes == 3 and (geometry.moveout or method.group > 1 or geometry.key):
             raise HushError("dim=3 works on stacked cubes: it takes no NMO, group= or key=")
         time = source.time.in_seconds()
         self.method = replace(method, dt=time.d, t0=time.o or 0.0)
         self.source, self.geometry, self.execution = source, geometry, execution
+        self.controls = controls or Controls()
         self.model: bytes | None = None
         self.report = self.sampled = Report()
         self._pass: Sections | Cubes | None = None
 
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
+        with (
+            Restriction(self.controls, self.source, self.geometry, self.method.null) as restriction,
+            contextlib.closing(self._denoised()) as results,
+        ):
+            yield from ((block, restriction.apply(block, signal)) for block, signal in results)
+
+    def _denoised(self) -> Generator[tuple[Traces, Array], None, None]:
         try:
             examples, placements = self.examples() if self.method.learns else ([], self._cut())
             fitted = fit_method(self.method, examples, self.execution)

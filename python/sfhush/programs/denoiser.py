@@ -12,6 +12,7 @@ from sfhush.formats.rsf.sink import RsfSink
 from sfhush.formats.segy.trace_keys import locate
 from sfhush.formats.sinks import open_sink
 from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
+from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.data.nulls import difference, unchanged
 from sfhush.pipeline.geometry import Geometry, HeaderRules
 from sfhush.pipeline.run import Run
@@ -56,8 +57,8 @@ class Binning(Settings):
 
 
 def denoiser(name: str, method: type[Method]) -> Program:
-    shared: list[type[Settings]] = [Execution, Removed, Velocities, Gathering, HeaderRules]
-    shared += [Writing, Reading]
+    shared: list[type[Settings]] = [Execution, Removed, Controls, Velocities, Gathering]
+    shared += [HeaderRules, Writing, Reading]
     offered = {OffersCubes: Binning, OffersLosses: Losses, OffersSideProduct: Replaced}
     shared += [group for offer, group in offered.items() if issubclass(method, offer)]
     usage = "< noisy.sgy > clean.sgy noise=removed.sgy"
@@ -75,7 +76,7 @@ def _denoise(kind: type[Method], call: Call) -> None:
     moveout = call[Velocities].moveout(call, source)
     cube_keys = binning.iline, binning.xline
     geometry = Geometry(call[Gathering].key, cube_keys, moveout, call[HeaderRules])
-    run = Run(method, source, geometry, call[Execution])
+    run = Run(method, source, geometry, call[Execution], call[Controls])
     clean = open_sink(outputs, None, call[Writing].form, source)
     if call.is_dry:
         clean.finish()

@@ -21,7 +21,13 @@ def header_scale(vertical: Axis) -> int:
 
 
 def get_delays(headers: Array, order: str) -> Array:
-    return scaled(get_key(headers, "delrt", order), get_key(headers, "tscalar", order))
+    return get_times(headers, "delrt", order)
+
+
+def get_times(headers: Array, key: str, order: str) -> Array:
+    """The times that a key holds, with the scalar applied if it is one of the standard's times."""
+    scalars = get_key(headers, "tscalar", order) if key in _TIMES else 1
+    return scaled(get_key(headers, key, order), scalars)
 
 
 def set_delays(headers: Array, delays: Array) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Source
+from sfhush.formats.labels import line_kind
 from sfhush.formats.segy.gather_keys import is_stacked
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.neighbours.order import count_turns, is_scrambled
 
 _ALONG_A_GATHER = re.compile(r"offset|receiver|geophone|channel|angle|shot|source", re.IGNORECASE)
-_ALONG_A_STACK = re.compile(r"line|cdp|cmp|mid-? ?point|^[ix]l$|^inl$|^crl$", re.IGNORECASE)
+_ALONG_A_STACK = re.compile(r"cdp|cmp|mid-? ?point|shot ?point", re.IGNORECASE)
 _NAMES_A_GATHER = re.compile(r"shot|source|receiver|cdp|cmp|mid-? ?point", re.IGNORECASE)
 _GATHER_KEYS = ("fldr", "ep", "cdp", "sx", "gx")
 
@@ -45,7 +46,7 @@ def is_prestack(source: Source, headers: Array, gather_key: str | None = None) -
 
 
 def _by_labels(traces: str, gathers: str = "") -> bool | None:
-    if _ALONG_A_STACK.search(traces) or re.search(r"shot ?point", traces, re.IGNORECASE):
+    if line_kind(traces) or _ALONG_A_STACK.search(traces):
         return False
     return True if _ALONG_A_GATHER.search(traces) or _NAMES_A_GATHER.search(gathers) else None
 

@@ -1,0 +1,1 @@
+"""Where a denoiser acts, and how much: top=, bottom=, band= and amount=."""

@@ -1,0 +1,156 @@
+"""Reading columns of numbers from text, as interpretation packages and spreadsheets write it."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfhush.arrays import Array
+from sfhush.errors import HushError
+
+_COMMENT = re.compile(r"\s*(#|!|%|//|sep=)")
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_NULL = re.compile(r"|-+|\*+|\?|[+-]?nan|#?n/?a|null|none|undef(ined)?|[+-]?inf", re.IGNORECASE)
+_GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")  # 1 234 and 1'234
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\x1a": ""})
+_LINES_JUDGED = 500
+
+
+@dataclass(frozen=True)
+class Table:
+    """`values` is (rows, columns), with NaN for gaps, and `lines` has each row's line number.
+
+    `headings` are the lines above the numbers, as cells. Columns of words are left out of `values`,
+    and `places` tells where the others stood among the `width` cells of a row.
+    """
+
+    name: str
+    values: Array
+    lines: Array
+    headings: list[list[str]]
+    places: list[int]
+    width: int
+
+
+def read_table(text: str, name: str) -> Table:
+    lines = [(n, line) for n, line in enumerate(text.translate(_PLAIN).splitlines(), 1)]
+    lines = [(number, line) for number, line in lines if line.strip(' \t,;|"')]
+    comments = {number for number, line in lines if _COMMENT.match(line.lstrip('"'))}
+    delimiter = _delimiter([line for number, line in lines if number not in comments])
+    cells = {number: _cells(_COMMENT.sub("", line, 1) if number in comments else line, delimiter)
+             for number, line in lines}  # fmt: skip
+    body = [(number, row) for number, row in cells.items() if number not in comments]
+    width, places = _layout([row for _, row in body])
+    rows: dict[int, list[str]] = {}
+    for number, row in body if places else ():
+        chosen = _numeric_cells(row, width, places, delimiter)
+        bad = [cell for cell in chosen if not (_NUMBER.fullmatch(cell) or _NULL.fullmatch(cell))]
+        is_too_long = any(map(_NUMBER.fullmatch, row[width:])) and delimiter != "\t"
+        if not bad and not is_too_long:
+            if rows or all(chosen[:-1]):
+                rows[number] = chosen
+        elif rows and re.search(r"\d", chosen[0]):  # else a title, or a line such as "Total 12"
+            fault = f"{bad[0][:30]!r}, which is not a number" if bad else "more columns than most"
+            raise HushError(f"{name}: line {number} has {fault}")
+    if not rows:
+        raise HushError(f"{name} holds no rows of numbers")
+    numbers = np.array(list(rows))
+    values = [_numbers(column, numbers, name) for column in zip(*rows.values(), strict=True)]
+    headings = [row for number, row in cells.items() if number < numbers[0]]
+    return Table(name, np.stack(values, 1), numbers, headings, places, width)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """What parts the cells of most lines; a space stands for any run of blanks."""
+    judged = [re.sub(r'"[^"]*"', "x", line) for line in lines[-_LINES_JUDGED:]]
+    judged = [
+        line for line in judged if len(re.findall("[A-Za-z]", line)) < len(line) / 2
+    ] or judged
+    for mark in ";|\t,":
+        # Between numbers that blanks part already, a comma is a decimal one.
+        parted = [mark in x and not (mark == "," and re.search(r"\d\s+[+-]?\d", x)) for x in judged]
+        if 2 * sum(parted) > len(judged):
+            return mark
+    return " "
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        # A unit in brackets belongs to the name before it.
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: ?[(\[]\w+[)\]])?', line)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    if delimiter == "\t":  # tabs are often mixed with spaces
+        are_words = [not re.fullmatch(r"[\d\s.,+-]*\d *", cell) for cell in cells]
+        pairs = zip(cells, are_words, strict=True)
+        cells = [part for cell, is_word in pairs for part in ([cell] if is_word else cell.split())]
+    return [_GROUPING.sub("", cell.strip()) for cell in cells]
+
+
+def _layout(rows: list[list[str]]) -> tuple[int, list[int]]:
+    """How many cells most rows have, and which of them hold numbers."""
+    judged = rows[:: 1 + len(rows) // _LINES_JUDGED][::-1]  # a tie goes to the later, not a title
+    shapes = Counter(
+        (len(row), places)
+        for row in judged
+        if len(places := tuple(k for k, cell in enumerate(row) if _NUMBER.fullmatch(cell))) > 1
+    )
+    if not shapes:
+        return 0, []
+    # Rows with a gap have fewer numbers, and may be the most.
+    usual = shapes.most_common(1)[0][0]
+    fuller = [shape for shape in shapes if shape[1][: len(usual[1])] == usual[1]]
+    width, places = max(
+        (shape for shape in fuller if shape[0] == usual[0] or shapes[shape] > 1 or shape == usual),
+        key=lambda shape: len(shape[1]),
+    )
+    return width, list(places)
+
+
+def _numeric_cells(row: list[str], width: int, places: list[int], delimiter: str) -> list[str]:
+    """A row's cells at `places`, with empty ones for those that it lacks."""
+    if delimiter == "\t" and sum(map(bool, row)) == len(places):  # tabs that only align
+        return [cell for cell in row if cell]
+    if delimiter == " " and len(row) < width and len(row) <= places[-1]:
+        row = row[: places[0] + 1]  # which of its cells is missing cannot be told
+    return [row[place] if place < len(row) else "" for place in places]
+
+
+def _numbers(cells: tuple[str, ...], lines: Array, name: str) -> Array:
+    """A column's values, whether its decimals follow a point or a comma."""
+    numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
+    grouping = [mark for mark in ".," if _groups_thousands(mark, numbers)]
+    plain = str.maketrans({",": "."} | dict.fromkeys(grouping, ""))
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        try:
+            values[row] = np.nan if _NULL.fullmatch(cell) else float(cell.translate(plain))
+        except ValueError:
+            raise HushError(
+                f"{name}: line {lines[row]} has {cell[:30]!r}, which is not a number"
+            ) from None
+    return values
+
+
+def _groups_thousands(mark: str, numbers: list[str]) -> bool:
+    """Whether the column shows that `mark` is no decimal one. A lone 1,250 is read as 1.25.
+
+    That is the same time whether it meant seconds or milliseconds, and no plausible depth or key.
+    """
+    other = "," if mark == "." else "."
+    marked = [number for number in numbers if mark in number]
+    wholes = [number.partition(other)[0] for number in marked]
+    if not marked or not all(map(_GROUPED[mark].fullmatch, wholes)):
+        return False
+    if any(other in number for number in marked) or any(x.count(mark) > 1 for x in marked):
+        return True
+    # As in 950 and 1,050: read as decimals, the marked ones would be far the smallest.
+    rest = [
+        abs(float(re.split("[.,eE]", x)[0].lstrip("+-") or 0)) for x in numbers if mark not in x
+    ]
+    return max(rest, default=0) >= 10 * max(abs(float(x.replace(",", "."))) for x in marked)
