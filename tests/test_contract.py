@@ -75,10 +75,10 @@ def test_output_plus_noise_is_the_input_and_headers_are_intact(denoiser):
 
 
 @pytest.mark.parametrize(
-    ("scale", "decibels"), [(2.0**-66, 100), (2.0**66, 100), (1e-20, 30), (1e20, 30)]
+    ("scale", "decibels"), [(2.0**-66, 100), (2.0**66, 100), (1e-20, 60), (1e20, 60)]
 )
 def test_units_do_not_matter(denoiser, scale, decibels):
-    """Only a power of two scales without rounding, which training in bfloat16 amplifies."""
+    """Only a power of two scales without rounding, which training amplifies."""
     scaled = denoiser(NOISY * np.float32(scale)).data / scale
     assert snr(denoiser(NOISY).data, scaled) > decibels
 
@@ -106,11 +106,17 @@ def test_mutes_and_dead_traces_stay_zero(denoiser):
     assert not denoiser(0 * data).data.any()
 
 
-@pytest.mark.parametrize("kind", ["constant", "spike", "huge spike"])
-def test_degenerate_data_give_finite_results(denoiser, kind):
-    data = {"constant": np.ones_like(NOISY), "spike": 0 * NOISY, "huge spike": NOISY.copy()}[kind]
-    data[16, 30] = 1e30 if kind == "huge spike" else 1
-    assert np.isfinite(denoiser(data).data).all()
+@pytest.mark.parametrize("background", [0, 1])
+def test_constant_data_and_a_lone_spike_pass(denoiser, background):
+    data = np.full_like(NOISY, background)
+    data[16, 30] = 1
+    np.testing.assert_array_equal(denoiser(data).data, data)
+
+
+def test_a_huge_spike_is_not_amplified(denoiser):
+    data = NOISY.copy()
+    data[16, 30] = 1e30
+    assert abs(denoiser(data).data).max() < 1.01e30
 
 
 @pytest.mark.parametrize(("value", "name"), [(np.nan, "NaN"), (-np.inf, "Inf")])
@@ -135,18 +141,15 @@ def test_nmo_from_every_source_of_offsets(denoiser):
     expected = denoiser.function(
         NOISY, dt=0.004, velocity=speeds, offset=offsets, **denoiser.settings
     )
-    without = snr(expected, denoiser(NOISY).data)
+    assert snr(expected, denoiser(NOISY).data) < 60
     saved("v.rsf", speeds)
     saved("x.rsf", offsets)
-    assert snr(expected, denoiser(to_rsf(NOISY, "d2=5"), "tnmo=0,0.252 vnmo=1500,2130").data) > max(
-        40, without + 6
-    )
-    assert snr(expected, denoiser(NOISY, "velocity=v.rsf offset=x.rsf half=n").data) > max(
-        40, without + 6
-    )
-    assert snr(
-        expected, denoiser(to_segy(NOISY, offset=offsets), "velocity=v.rsf format=rsf").data
-    ) > max(40, without + 6)
+    for data, words in [
+        (to_rsf(NOISY, "d2=5"), "tnmo=0,0.252 vnmo=1500,2130"),
+        (NOISY, "velocity=v.rsf offset=x.rsf half=n"),
+        (to_segy(NOISY, offset=offsets), "velocity=v.rsf format=rsf"),
+    ]:
+        assert snr(expected, denoiser(data, words).data) > 100
 
 
 def test_workers_do_not_change_the_result(denoiser):

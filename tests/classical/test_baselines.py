@@ -20,27 +20,34 @@ def band_limited(shape):
 
 @pytest.mark.parametrize(
     ("method", "white", "band"),
-    [("fx", 9, 7), ("mssa", 13, 9), ("ddtf", 13, 9), ("wavelet", 10, 6.5), ("emd", 5, 4)],
+    [
+        ("fx", 10.8, 8.6),
+        ("mssa", 14.5, 10.9),
+        ("ddtf", 16, 13.9),
+        ("wavelet", 12.8, 10.9),
+        ("emd", 5.9, 5.5),
+    ],
 )
 def test_defaults_remove_white_and_band_limited_noise(method, white, band):
+    """Each bound is about half a decibel under the method's score."""
     function = getattr(sfhush, method)
     assert snr(CLEAN, function(noisy(CLEAN))) > white
     assert snr(CLEAN, function(CLEAN + band_limited(CLEAN.shape))) > band
 
 
 @pytest.mark.parametrize(
-    ("method", "settings"),
+    ("method", "settings", "decibels"),
     [
-        ("fx", {"eps": 1e-4, "n1w": 400}),
-        ("mssa", {}),
-        ("mssa", {"rank": 3, "n1w": 400}),
-        ("ddtf", {}),
-        ("wavelet", {}),
-        ("emd", {}),
+        ("fx", {"eps": 1e-4, "n1w": 400}, 40),
+        ("mssa", {}, 80),
+        ("mssa", {"rank": 3, "n1w": 400}, 70),
+        ("ddtf", {}, 80),
+        ("wavelet", {}, 80),
+        ("emd", {}, 80),
     ],
 )
-def test_noise_free_events_pass(method, settings):
-    assert snr(CLEAN, getattr(sfhush, method)(CLEAN, **settings)) > 30
+def test_noise_free_events_pass(method, settings, decibels):
+    assert snr(CLEAN, getattr(sfhush, method)(CLEAN, **settings)) > decibels
 
 
 def test_prediction_filter_against_least_squares():
@@ -86,7 +93,7 @@ def test_the_learned_frame_is_tight_and_beats_cosines():
     assert snr(data, sfhush.ddtf(data, threshold=0, patch=7)) > 80
     assert (
         snr(CLEAN, sfhush.ddtf(data, patch=20))
-        > snr(CLEAN, sfhush.ddtf(data, patch=20, niter=0)) + 0.5
+        > snr(CLEAN, sfhush.ddtf(data, patch=20, niter=0)) + 0.8
     )
     filters = ddtf._nearest_orthogonal(RNG.standard_normal((9, 9)), np.eye(9))
     np.testing.assert_allclose(filters @ filters.T, np.eye(9), atol=1e-5)
@@ -95,7 +102,7 @@ def test_the_learned_frame_is_tight_and_beats_cosines():
 def test_wavelets():
     data = noisy(CLEAN)
     assert snr(data, sfhush.wavelet(data, threshold=0, wavelet="sym4")) > 80
-    assert snr(CLEAN, sfhush.wavelet(data)) > snr(CLEAN, sfhush.wavelet(data, spins=1)) + 1
+    assert snr(CLEAN, sfhush.wavelet(data)) > snr(CLEAN, sfhush.wavelet(data, spins=1)) + 3.5
     assert snr(sfhush.wavelet(data), sfhush.wavelet(1e6 * data, sigma=1e6) / 1e6) > 25
     assert run("sfhushwavelet wavelet=morl", data).failed("wavelet=morl")
 
@@ -112,7 +119,7 @@ def test_envelopes_against_scipy():
 
 def test_emd_separates_two_tones_on_a_single_trace():
     slow, fast = np.sin(np.arange(401) / 15), 0.5 * np.sin(np.arange(401) / 1.3)
-    assert snr(slow[20:-20], sfhush.emd(slow + fast, domain="time", nimf=1)[20:-20]) > 25
+    assert snr(slow[20:-20], sfhush.emd(slow + fast, domain="time", nimf=1)[20:-20]) > 45
 
 
 @pytest.mark.parametrize(
@@ -126,7 +133,7 @@ def test_band_limits_are_in_hertz():
     tones = np.tile(
         np.sin(2 * np.pi * np.outer([20, 80], 0.004 * np.arange(300)))[:, None], (1, 12, 1)
     )
-    assert snr(tones[0], run("sfhushfx fmax=50 eps=1e-4", tones.sum(0)).data) > 20
+    assert snr(tones[0], run("sfhushfx fmax=50 eps=1e-4", tones.sum(0)).data) > 35
 
 
 def test_orthogonalisation_wins_back_leaked_signal():
@@ -135,4 +142,4 @@ def test_orthogonalisation_wins_back_leaked_signal():
         snr(CLEAN, sfhush.wavelet(noisy(CLEAN, 0.7), ortho=ortho, **harsh))
         for ortho in (False, True)
     )
-    assert mended > plain + 1.5
+    assert mended > plain + 3.5

@@ -1,4 +1,3 @@
-import contextlib
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +98,20 @@ def test_numbers_come_back(values):
     st.booleans(),
 )
 def test_any_text_is_a_value_or_an_error(kind, text, is_list):
-    with contextlib.suppress(HushError):
+    try:
         value = parse(kind, text, is_list)
+    except HushError as error:
+        assert str(error).startswith("key=")
+    else:
         assert all(type(item) is kind for item in (value if is_list else [value]))
+
+
+@given(st.text("0123456789.e-+", max_size=6))
+def test_a_number_is_what_python_takes_for_one(text):
+    try:
+        expected = float(text)
+    except ValueError:
+        with pytest.raises(HushError, match="is not a number"):
+            parse(float, text)
+    else:
+        assert parse(float, text) == expected

@@ -65,7 +65,7 @@ def test_every_manual():
     script = """
 from sfhush.cli.selfdoc import manual
 from sfhush.programs import NAMES, load
-assert all(manual(load(name)) for name in NAMES)
+assert all(f"\\n    {name} " in manual(load(name)) for name in NAMES)
 """
     subprocess.run([sys.executable, "-c", TAKE_AWAY + script], check=True)
     assert bare("sfhush --help").startswith(b"NAME")

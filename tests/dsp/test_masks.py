@@ -12,4 +12,4 @@ def test_only_runs_of_zeros_are_dead():
 def test_dead_traces_are_predicted():
     clean = events(40, 96)
     holed = clean * ~np.isin(np.arange(40), [5, 20, 21])[:, None]
-    assert snr(clean, fill_dead_traces(holed, holed != 0)) > snr(clean, holed) + 12
+    assert snr(clean, fill_dead_traces(holed, holed != 0)) > snr(clean, holed) + 22

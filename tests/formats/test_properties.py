@@ -18,14 +18,19 @@ plain = st.text(st.characters(codec="utf-8", exclude_characters='"\n'), max_size
 
 
 def read(stream):
-    return open_source(ByteStream(io.BytesIO(stream), "x")).read_all()
+    return open_source(ByteStream(io.BytesIO(stream), "the test's file")).read_all()
 
 
 def read_or_refuse(stream):
+    """The samples, or None after a refusal that names the file and gives a cause."""
     try:
-        assert np.isfinite(read(stream)).all()
+        samples = read(stream)
     except HushError as error:
-        assert "x" in str(error)
+        before, name, after = str(error).partition("the test's file")
+        assert name and len((before + after).split()) >= 2, error
+        return None
+    assert np.isfinite(samples).all()
+    return samples
 
 
 @given(st.lists(st.tuples(keys, plain, st.sampled_from([" ", "\t", "\n", "\r\n", " history: "]))))
@@ -51,13 +56,17 @@ def test_quoted_text_sets_one_key(text):
 )
 def test_any_rsf_header(items):
     header = to_rsf(DATA).partition(MARKER)[0] + " ".join(f"{k}={v}" for k, v in items).encode()
-    read_or_refuse(header + b"\n" + MARKER + DATA.tobytes())
+    samples = read_or_refuse(header + b"\n" + MARKER + DATA.tobytes())
+    if not items:
+        np.testing.assert_array_equal(samples, DATA)
+    if samples is not None and not {"data_format", "esize"} & dict(items).keys():
+        np.testing.assert_array_equal(samples.ravel(), DATA.ravel()[: samples.size])
 
 
 @given(
     st.lists(
         st.tuples(
-            st.one_of(st.integers(3200, 3840), st.sampled_from([3220, 3225, 3500, 3504, 3505])),
+            st.one_of(st.integers(3200, 3839), st.sampled_from([3220, 3225, 3500, 3504, 3505])),
             st.integers(0, 255),
         )
     ),
@@ -67,8 +76,11 @@ def test_any_damage_to_segy(changes, length):
     stream = bytearray(to_segy(DATA))
     for place, value in changes:
         stream[place] = value
-    read_or_refuse(bytes(stream))
-    read_or_refuse(bytes(stream[:length]))
+    # Only the code of the sample format can change the values and leave the layout whole.
+    is_same_format = stream[3224:3226] == to_segy(DATA)[3224:3226]
+    for samples in (read_or_refuse(bytes(stream)), read_or_refuse(bytes(stream[:length]))):
+        if samples is not None and is_same_format:
+            np.testing.assert_array_equal(samples, DATA[: len(samples)])
 
 
 @given(st.booleans(), st.lists(st.tuples(st.integers(0, 239), st.integers(0, 255))))

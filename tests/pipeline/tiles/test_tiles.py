@@ -134,7 +134,7 @@ def test_thin_cubes(method, shape):
     settings = {"adapt": 1} if method == "denoise" else {}
     result = getattr(sfhush, method)(noisy(np.ones(shape)), dim=3, **settings)
     assert result.shape == shape
-    assert result.mean() > 0.3
+    assert result.mean() == pytest.approx(1, abs=0.25)
 
 
 @pytest.mark.parametrize("seed", range(12))
