@@ -41,7 +41,10 @@ def triangle_weights(size: int, spacing: int) -> Matrix:
 
 
 def shared_between(rows: int, lower: Array, share: Array) -> Matrix:
-    """Column k gives `share[k]` to row `lower[k] + 1`, and the rest of one to row `lower[k]`."""
+    """Make the (rows, columns) matrix of linear interpolation between rows.
+
+    Column k gives `share[k]` to row `lower[k] + 1`, and the rest of one to row `lower[k]`.
+    """
     places = np.concatenate([lower, lower + 1]), np.tile(np.arange(len(lower)), 2)
     values = np.concatenate([1 - share, share]).astype(np.float32)
     if len(lower) > _LONGEST_DENSE:

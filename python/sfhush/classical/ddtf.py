@@ -56,14 +56,14 @@ def _cosines(size: int) -> Array:
 
 
 def _nearest_orthogonal(target: Array, before: Array) -> Array:
-    """Procrustes' solution. Filters that nothing used stay near what they were."""
+    """Find the orthogonal matrix nearest to `target`. Unused filters stay near `before`."""
     size = float(np.linalg.norm(target.astype(float), axis=0).max()) or 1
     left, _, right = np.linalg.svd(target / size + 1e-5 * before)
     return np.asarray(left @ right, np.float32)
 
 
 def _threshold_patches(data: Array, shape: tuple[int, int], filters: Array, limits: Array) -> Array:
-    """Overlapping patches are averaged, the sparser ones counting for more."""
+    """Threshold overlapping patches and average them, the sparser ones counting for more."""
     patches = sliding_window_view(data, shape)
     stride = max(1, min(shape) // 6)
     xs, ts = (np.unique(np.r_[0:n:stride, n - 1]) for n in patches.shape[:2])

@@ -55,7 +55,7 @@ class Mssa(OffersCubes, SliceMethod):
         return result
 
     def _reduce(self, vectors: Array, index: Array, power: Array | None) -> Array:
-        """(slices, traces) with each slice's Hankel matrix reduced and averaged back."""
+        """Reduce the rank of each slice's Hankel matrix, and average back to (slices, traces)."""
         rows, columns = index.shape
         hankel = np.take(vectors, index, axis=1)
         gram = hankel.conj().swapaxes(1, 2) @ hankel
@@ -105,7 +105,7 @@ def hankel_index(shape: tuple[int, ...]) -> Array:
 
 
 def _eigenvalue_bound(gram: Array) -> Array:
-    """No eigenvalue exceeds the eighth root of the sum of their eighth powers."""
+    """Bound each matrix's eigenvalues, by the eighth root of the sum of their eighth powers."""
     size = np.einsum("sii->s", gram).real + np.float32(1e-20)
     power = gram / size[:, None, None]
     for _ in range(2):

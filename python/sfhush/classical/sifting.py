@@ -69,7 +69,7 @@ def envelope(rows: Array, peaks: Mask) -> Array:
 
 
 def _solve_tridiagonal(below: Array, above: Array, right: Array) -> Array:
-    """Cyclic reduction, for a unit diagonal that is twice the rest of its row or more.
+    """Solve by cyclic reduction. The diagonal is one, and twice the rest of its row or more.
 
     The coupling is squared by each round, and after four is below float32's precision.
     """

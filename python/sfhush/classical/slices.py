@@ -31,7 +31,10 @@ class SliceMethod(Method):
         return LocalFourier(data.shape, (min(self.n1w, 2 * data.shape[-1]),))
 
     def filter_slices(self, data: Array, process: Callable[[Array], Array]) -> Array:
-        """`process` gets complex (*space, slices), one slice per time window and frequency."""
+        """Apply `process` to the frequency slices of overlapping time windows.
+
+        `process` gets complex (*space, slices), one slice per time window and frequency.
+        """
         transform = self.time_windows(data)
         spectra = transform.forward(data)
         result = process(spectra.reshape(*data.shape[:-1], -1)).reshape(spectra.shape)

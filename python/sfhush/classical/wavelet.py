@@ -71,7 +71,7 @@ class WaveletShrinkage(ThresholdMethod):
         return np.asarray(np.sqrt(np.repeat(variances, np.diff([*starts, samples]))), np.float32)
 
     def _analyse(self, rows: Array, level: int) -> Array:
-        """Each row's coefficients, coarsest first."""
+        """Transform each row to its wavelet coefficients, coarsest first."""
         import pywt
 
         bands = [np.ascontiguousarray(rows)]

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def like(original: T, result: ArrayLike) -> T:
-    """`result` in a new object of `original`'s kind, with its coordinates and metadata.
+    """Put `result` in a new object of `original`'s kind, with its coordinates and metadata.
 
     `original` is an xarray DataArray, an ObsPy Stream or Trace, a DASCore Patch, a tensor or an
     array, and is not changed. `result` has its shape and order of axes, as the denoisers give it.
@@ -72,7 +72,7 @@ def _stream(original: Any, values: Array) -> Any:
 
 
 def _fill_trace(trace: Any, values: Array) -> Any:
-    """Only a trace with gaps is masked, since ObsPy refuses to write a masked one."""
+    """Set a trace's samples, masked only if it has gaps, since ObsPy cannot write a mask."""
     gaps = np.ma.getmaskarray(trace.data) | np.ma.getmaskarray(values)
     trace.data = np.ma.array(values, mask=gaps) if gaps.any() else np.ma.getdata(values)
     trace.stats.get("mseed", {}).pop("encoding", None)  # most encodings hold only integers

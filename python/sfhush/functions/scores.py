@@ -13,7 +13,7 @@ from sfhush.quality.scores import Leakage, decibels, leakage_map, ssim_map
 
 
 def _pair(one: ArrayLike, other: ArrayLike) -> tuple[Contents, Contents]:
-    """A plain array has its time where the other has, as a denoiser's result does."""
+    """Unpack two objects. A plain array takes the other's time axis, as a result has it."""
     first, second = real_contents(one, "the first array"), real_contents(other, "the second array")
     if first.stored.ndim == second.stored.ndim:
         if first.time_index is None:
@@ -24,7 +24,7 @@ def _pair(one: ArrayLike, other: ArrayLike) -> tuple[Contents, Contents]:
 
 
 def _sections(one: Contents, other: Contents) -> tuple[Array, Array, int]:
-    """Both as (sections, traces, time), muted where either is masked; and the samples left."""
+    """Shape both as (sections, traces, time), mute what either masks, and count the rest."""
     first, second = np.atleast_2d(one.samples, other.samples)
     if first.shape != second.shape or not first.size:
         raise HushError(f"the arrays must have one shape, not {first.shape} and {second.shape}")
@@ -37,13 +37,13 @@ def _sections(one: Contents, other: Contents) -> tuple[Array, Array, int]:
 
 
 def snr(clean: ArrayLike, estimate: ArrayLike) -> float:
-    """The energy of the clean data over that of the error, in dB."""
+    """Signal-to-noise ratio in dB: the energy of the clean data over that of the error."""
     truth, result, _ = _sections(*_pair(clean, estimate))
     return decibels(energy(truth), energy(truth - result))
 
 
 def psnr(clean: ArrayLike, estimate: ArrayLike, *, peak: float | None = None) -> float:
-    """In dB. The peak is the clean data's largest magnitude unless given."""
+    """Peak signal-to-noise ratio in dB. `peak` defaults to the clean data's largest magnitude."""
     truth, result, count = _sections(*_pair(clean, estimate))
     return decibels((peak or abs(truth).max()) ** 2 * count, energy(truth - result))
 
@@ -68,7 +68,11 @@ def leakage(noisy: ArrayLike, denoised: ArrayLike) -> float:
 def local_similarity(
     one: ArrayLike, other: ArrayLike, *, rect1: int = 10, rect2: int = 10, raw: bool = False
 ) -> Array:
-    """As sfhushlocsim gives it."""
+    """Map the local similarity of two arrays (Fomel, 2007), as sfhushlocsim does.
+
+    `rect1` and `rect2` are the smoothing radii in samples and traces. `raw` gives the similarity s
+    itself, and not ((1 + s) / 2)^4 as sfsimilarity does.
+    """
     if min(rect1, rect2) < 1:
         raise HushError("rect1 and rect2 must be at least 1")
     first, second = _pair(one, other)

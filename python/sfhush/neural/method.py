@@ -32,7 +32,7 @@ class Computing(Settings):
 
     @contextlib.contextmanager
     def backend(self, threads: int) -> Iterator["Backend"]:
-        """For training. No other thread uses the GPU meanwhile."""
+        """Choose the device for training, and keep other threads off the GPU meanwhile."""
         from sfhush.neural.runtime.device import Backend, torch_threads
         from sfhush.neural.runtime.driver import holding_gpu
 
@@ -95,7 +95,7 @@ class Learner(Computing, OffersModel, OffersLosses):
         return Fitted(self.denoiser(saved), saved.to_bytes(), curve)
 
     def train(self, examples: Sequence[Panel], backend: "Backend") -> tuple["SavedModel", Array]:
-        """The model, and its losses as (curves, steps)."""
+        """Train a model, and return it with its losses as (curves, steps)."""
         raise NotImplementedError
 
     def denoiser(self, saved: "SavedModel") -> Callable[[Panel], Array]:

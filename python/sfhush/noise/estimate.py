@@ -21,7 +21,7 @@ def _estimate(panel: Panel) -> Array:
 
 
 def _flattened_estimate(panel: Panel) -> Array:
-    """After NMO, events suit wide windows, and stretch gives each time its own noise spectrum."""
+    """Estimate the signal after NMO, in wide windows with a noise spectrum for each time."""
     data = panel.data * panel.live
     transform = LocalFourier(data.shape, (min(384, round_up(len(data) + 1, 4)), 32))
     spectra = transform.forward(data)

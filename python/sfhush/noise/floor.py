@@ -47,7 +47,7 @@ _FEWEST_FOR_BOUND = 4  # samples
 
 @dataclass(frozen=True)
 class Floor:
-    """The noise's power in a window is its `variance` times the `spectrum`."""
+    """The noise's power in each window, as its `variance` times one `spectrum`."""
 
     spectrum: Array
     variance: Array  # (windows across, windows in time)
@@ -58,7 +58,7 @@ class Floor:
 
 
 class Spectra:
-    """Cells are (window across, wavenumber, window in time, frequency)."""
+    """A section's local f-k spectra: (window across, wavenumber, window in time, frequency)."""
 
     def __init__(self, data: Array, live: Mask) -> None:
         across = min(_WINDOW[0], max(4, len(data) + len(data) % 2))
@@ -73,7 +73,7 @@ class Spectra:
         self._bound = self._second_difference_power(data, live) if is_narrow else np.inf
 
     def _second_difference_power(self, data: Array, live: Mask) -> Array:
-        """The second difference across traces holds all of the noise, and so bounds it."""
+        """Bound the noise's power by the second difference across traces, which holds it all."""
         difference, known = np.zeros_like(data), np.zeros_like(live)
         known[1:-1] = live[:-2] & live[1:-1] & live[2:]
         difference[1:-1] = np.diff(data, 2, axis=0) * known[1:-1]
@@ -98,7 +98,7 @@ class Spectra:
         return self._fit(self.rough, self.cover, guess)
 
     def floor(self, guess: Floor) -> Floor:
-        """The weighted mean over the wavenumbers that hold no event."""
+        """Refine the floor, as the weighted mean over the wavenumbers that hold no event."""
         ratio = self.blurred / np.maximum(guess.power, self.rough / 2)[:, None]
         weight = self._clear_of_events(ratio)
         count = weight.sum(1) + np.float32(1e-6)
@@ -152,7 +152,7 @@ class Spectra:
 
 
 def low_floor(blurred: Array) -> Array:
-    """From a low quantile over wavenumber: (window across, window in time, frequency)."""
+    """Estimate the floor as a low quantile over wavenumber, for each window and frequency."""
     ordered = np.sort(np.ascontiguousarray(blurred[:, ::2].transpose(0, 2, 3, 1)))
     low = ordered[..., round(_QUANTILE * ordered.shape[-1] - 0.5)]
     return np.asarray(low / np.float32(_QUANTILE_BIAS))
@@ -167,7 +167,10 @@ def _scattered_share(snr: Array, floor: Array, weight: Array) -> np.float32:
 
 @functools.cache
 def _nearby_frequencies(length: int) -> Array:
-    """The mean of those 3 and 4 bins away: the nearest that the taper and the blur leave apart."""
+    """The matrix that averages the frequencies 3 and 4 bins away.
+
+    They are the nearest that the taper and the blur leave independent.
+    """
     distance = abs(np.arange(length) - np.arange(length)[:, None])
     ring = ((distance == 3) | (distance == 4)).astype(np.float32)
     return np.asarray(ring / ring.sum(1, keepdims=True))

@@ -12,14 +12,14 @@ _LEAST_VARIANCE = 1e-10  # float32 resolves little less
 
 
 def background_noise(data: Array, live: Mask) -> NoiseModel:
-    """The spectrum and the smooth part of the level."""
+    """Measure the noise's spectrum, and the smooth part of its level."""
     spectra = Spectra(data * live, live)
     floor = spectra.floor(spectra.rough_floor())
     return NoiseModel(floor.spectrum, np.sqrt(sample_variance(floor, spectra, live)))
 
 
 def panel_noise(panel: Panel) -> NoiseModel:
-    """The background of a panel, as (traces, samples). It is measured before any NMO."""
+    """Measure a panel's noise as recorded, and carry it through any NMO."""
     if panel.recorded and panel.warp:
         return panel_noise(panel.recorded).stretched(panel.warp)
     rows = (-1, panel.data.shape[-1])

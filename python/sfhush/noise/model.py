@@ -26,14 +26,14 @@ class NoiseModel:
         return np.interp(np.fft.rfftfreq(samples), known, self.spectrum).astype(np.float32)
 
     def draw(self, rng: Generator) -> Array:
-        """A fresh realisation."""
+        """Draw a fresh realisation of the noise."""
         white = rng.standard_normal(self.level.shape, dtype=np.float32)
         samples = white.shape[-1]
         coloured = np.fft.irfft(np.fft.rfft(white) * np.sqrt(self.power(samples)), samples)
         return np.asarray(coloured * self.level)
 
     def stretched(self, warp: Warp) -> "NoiseModel":
-        """After NMO, which crowds the noise into lower frequencies where it stretches.
+        """Carry the noise through NMO, which crowds it into lower frequencies where it stretches.
 
         One spectrum must serve for every stretch, so it is their envelope.
         """

@@ -13,7 +13,7 @@ _LARGEST_RESIDUAL = 0.7  # nepers: twice the trend
 
 
 def smooth_variance(variance: Array, weight: Array) -> Array:
-    """From a constant to ever finer trends, each kept as far as it stands out from chance."""
+    """Smooth a variance by ever finer trends, each kept as far as it stands out from chance."""
     logs = np.log(variance.astype(float) + 1e-20)
     weight = weight + 1e-12
     trend = np.full(logs.shape, np.sum(weight * logs) / weight.sum())

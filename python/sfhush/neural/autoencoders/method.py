@@ -1,4 +1,4 @@
-"""The settings of a network that trains on patches of the noisy data."""
+"""A method that trains on patches of the noisy data."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.method import Guarded, Panel
-from sfhush.neural.method import FromPaper, Learner
-from sfhush.settings import param
+from sfhush.neural.autoencoders.settings import PatchSettings
+from sfhush.neural.method import Learner
 
 if TYPE_CHECKING:
     from torch import nn
@@ -19,18 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatchLearner(FromPaper, Learner, Guarded):
-    # Each method declares these three again, with its paper's defaults.
-    patch: int = 0
-    patches: int = 0
-    epochs: int = 0
-    batch: int = param(32, "patches in a step", low=2)
-    lr: float = param(1e-3, "learning rate of Adam", above=0)
-    stop: bool = param(True, "keep the best epoch, judged from the noisy data; n runs all")
-    average: float = param(
-        0.98, "memory of the running average of the weights; 0 keeps the last", low=0, high=0.9999
-    )
-
+class PatchLearner(PatchSettings, Learner, Guarded):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.patch % self.multiple(self.shape()) or self.patch < 2 * self.multiple(self.shape()):
@@ -50,7 +39,7 @@ class PatchLearner(FromPaper, Learner, Guarded):
 
     @staticmethod
     def network(saved: "SavedModel") -> "nn.Module":
-        """Built from the model's settings, with its weights if it has any."""
+        """Build the network from a model's settings, with its weights if it has any."""
         raise NotImplementedError
 
     def untrained(self, blank: "SavedModel") -> "nn.Module":
@@ -60,25 +49,15 @@ class PatchLearner(FromPaper, Learner, Guarded):
         return panel.data
 
     def train(self, examples: Sequence[Panel], backend: "Backend") -> tuple["SavedModel", Array]:
-        from sfhush.neural.autoencoders.training import Plan, train_on_patches
+        from sfhush.neural.autoencoders.training import train_on_patches
         from sfhush.neural.runtime.weights import SavedModel
 
         settings = self.shape() | {"patch": self.patch}
         network = backend.build(
             lambda: self.untrained(SavedModel(self.program, settings, {})), self.seed
         )
-        plan = Plan(
-            self.patch,
-            self.patches,
-            self.batch,
-            self.epochs,
-            self.lr,
-            self.seed,
-            self.stop,
-            self.average,
-        )
         labels = [self.label(panel) for panel in examples]
-        weights, losses = train_on_patches(network, examples, labels, plan, backend)
+        weights, losses = train_on_patches(network, examples, labels, self, backend)
         return SavedModel(self.program, settings, weights), losses
 
     def denoiser(self, saved: "SavedModel") -> Callable[[Panel], Array]:

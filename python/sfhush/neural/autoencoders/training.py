@@ -4,35 +4,23 @@ import copy
 import functools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from torch import Tensor, nn
 
 from sfhush.arrays import Array
 from sfhush.method import Panel
+from sfhush.neural.autoencoders.settings import PatchSettings
 from sfhush.neural.layers.peak import with_peak
 from sfhush.neural.runtime.device import Backend
 from sfhush.neural.runtime.inference import Tiling, in_tiles, predict
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.patches import Patches
 from sfhush.neural.training.stopping import EarlyStopping
-from sfhush.neural.training.trainer import Trainer, follow
+from sfhush.neural.training.trainer import Trainer, update_average
 from sfhush.report import log
 
 _JUDGED_PANELS, _JUDGED_SIDE = 3, 384
-
-
-@dataclass(frozen=True)
-class Plan:
-    patch: int
-    patches: int
-    batch: int
-    epochs: int
-    lr: float
-    seed: int
-    stop: bool  # keep the best epoch, and end soon after it
-    average: float
 
 
 def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Array:
@@ -43,10 +31,13 @@ def train_on_patches(
     network: nn.Module,
     panels: Sequence[Panel],
     labels: Sequence[Array],
-    plan: Plan,
+    plan: PatchSettings,
     backend: Backend,
 ) -> tuple[dict[str, Tensor], Array]:
-    """The weights and the losses. The network maps `with_peak` patches to (patches, x, t)."""
+    """Train on random patches, and return the weights and the losses.
+
+    The network maps `with_peak` patches to (patches, x, t).
+    """
     images = [
         np.concatenate([with_peak(panel.data), [label, panel.live]], dtype=np.float32)
         for panel, label in zip(panels, labels, strict=True)
@@ -72,7 +63,7 @@ def train_on_patches(
         batch = backend.tensor(patches.cut(places[part * plan.batch :][: plan.batch]))
         error = (backend.run(network, batch[:, :2]) - batch[:, 2]) * batch[:, 3]
         trainer.descend(error.square().mean())
-        follow(averaged, network, step, plan.average)
+        update_average(averaged, network, step, plan.average)
         if stopping and part == per_epoch - 1:
             results = [in_tiles(run, with_peak(data), tiling) for data in stopping.inputs]
             stopping.judge(epoch + 1, results, copy.deepcopy(averaged.state_dict()))

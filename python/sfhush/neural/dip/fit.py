@@ -12,7 +12,7 @@ from sfhush.neural.dip.settings import DipSettings
 from sfhush.neural.runtime.device import Backend, to_array
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.stopping import EarlyStopping
-from sfhush.neural.training.trainer import Trainer, forgetting
+from sfhush.neural.training.trainer import Trainer, newest_weight
 
 _INPUT_RANGE = 0.1
 _MOST_JITTER = 0.45
@@ -44,7 +44,7 @@ def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
 def iterates(
     panel: Panel, settings: DipSettings, backend: Backend, stopping: EarlyStopping[Array]
 ) -> Iterator[tuple[Array, float]]:
-    """After each step, the running average of the generator's outputs, and the loss.
+    """Fit the generator, yielding the running average of its outputs and each step's loss.
 
     Jitter on the input delays the fitting of noise, but slows that of signal too. So it starts
     at zero, and rises with the share of the Wiener estimate that the result explains.
@@ -74,7 +74,7 @@ def iterates(
         ]
         loss = (weight * (output - target) ** 2).sum()
         trainer.descend(loss, clip=None if settings.published else _CLIP)
-        mean = mean.lerp(output.detach(), forgetting(step, settings.average))
+        mean = mean.lerp(output.detach(), newest_weight(step, settings.average))
         result = to_array(mean)
         if (step + 1) % _JUDGE_EVERY == 0:
             stopping.judge(step + 1, [result], result)

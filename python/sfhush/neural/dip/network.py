@@ -48,7 +48,7 @@ class Up(nn.Module):
 
 
 def _with_upsampling(kernel: Tensor) -> Tensor:
-    """A kernel for the coarse image, which gives each phase of the fine result as a channel."""
+    """Fold upsampling into a kernel, which gives each phase of the fine result as a channel."""
     # Four fine samples in a row, each interpolated from the same three coarse ones.
     bilinear = kernel.new_tensor([[3, 1, 0], [1, 3, 0], [0, 3, 1], [0, 1, 3]]) / 4
     phases = torch.stack([bilinear[:3], bilinear[1:]])  # (phase, fine tap, coarse tap)
@@ -59,7 +59,10 @@ def _with_upsampling(kernel: Tensor) -> Tensor:
 
 
 class Generator(nn.Module):
-    """`fused` gives the same result without making the upsampled images. It is for the CPU."""
+    """The paper's encoder and decoder, with two skips.
+
+    `fused` gives the same result without making the upsampled images. It is for the CPU.
+    """
 
     def __init__(self, fused: bool = False) -> None:
         super().__init__()

@@ -20,7 +20,14 @@ from sfhush.neural.runtime.inference import Tiling, in_tiles
 from sfhush.neural.runtime.weights import SavedModel
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.patches import Patches
-from sfhush.neural.training.trainer import Checkpoint, Schedule, Trainer, constant, fading, follow
+from sfhush.neural.training.trainer import (
+    Checkpoint,
+    Schedule,
+    Trainer,
+    constant,
+    fading,
+    update_average,
+)
 from sfhush.noise.measure import background_noise
 
 
@@ -63,7 +70,10 @@ class History(nn.Module):
 
 
 class CycleGan(nn.Module):
-    """Index 0 is the clean side and 1 the noisy. `denoiser` averages generator 0 over the steps."""
+    """The two generators and two discriminators, with their histories.
+
+    Index 0 is the clean side and 1 the noisy. `denoiser` averages generator 0 over the steps.
+    """
 
     def __init__(self, shape: SavedModel, plan: GanSettings) -> None:
         super().__init__()
@@ -93,7 +103,7 @@ def train(
     start: SavedModel | None,
     checkpoint: Checkpoint | None,
 ) -> tuple[SavedModel, Array]:
-    """The model, and the losses of the generators and of the discriminators."""
+    """Train a CycleGAN. Return it, and the losses of the generators and discriminators."""
     shape = SavedModel("sfhushgan", plan.shape(), {})
     gan = backend.build(lambda: CycleGan(shape, plan), plan.seed)
     if start:
@@ -134,7 +144,7 @@ def train(
         terms = [judge(side, real[side], True) for side in (0, 1)]
         terms += [judge(side, gan.histories[side](fake[side], rng), False) for side in (0, 1)]
         trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
-        follow(gan.denoiser, gan.generators[0], step, added.average)
+        update_average(gan.denoiser, gan.generators[0], step, added.average)
     return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
 
 
@@ -150,19 +160,19 @@ def _signal_level(noisy: Sequence[Panel]) -> float:
 
 
 def _patches(panels: Sequence[Panel], level: float, size: int) -> Patches:
-    images = [_with_room(panel.data * np.float32(level)) for panel in panels]
+    images = [_with_headroom(panel.data * np.float32(level)) for panel in panels]
     return Patches(images, [panel.live for panel in panels], (size, size))
 
 
-def _with_room(data: Array) -> Array:
-    """tanh must also reach the noise that a generator adds."""
+def _with_headroom(data: Array) -> Array:
+    """Add the peak's channel, raised so that tanh also reaches the noise that a generator adds."""
     image = with_peak(data)
     image[1] = 2 * np.maximum(image[1], 2)
     return image
 
 
 def denoise(run: Callable[[Array], Array], tiling: Tiling, panel: Panel) -> Array:
-    return in_tiles(run, _with_room(panel.data), tiling)
+    return in_tiles(run, _with_headroom(panel.data), tiling)
 
 
 def _flipped(patches: Array, polarities: tuple[int, ...], rng: Generator) -> Array:

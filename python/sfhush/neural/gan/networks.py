@@ -6,7 +6,7 @@ The generators normalise nothing: statistics of a tile would show as seams betwe
 import torch
 from torch import Tensor, nn
 
-from sfhush.neural.layers.peak import squash
+from sfhush.neural.layers.peak import scaled_tanh
 from sfhush.neural.runtime.weights import SavedModel
 
 ARCHITECTURES = ("improved", "original")
@@ -58,7 +58,7 @@ class ResidualUNet(nn.Module):
             skips.append(x)
         for grow, block, skip in zip(self.grow, self.decode, reversed(skips[:-1]), strict=True):
             x = block(torch.cat([grow(x), skip], 1))
-        return squash(self.output(x)[:, 0], inputs[:, 1])
+        return scaled_tanh(self.output(x)[:, 0], inputs[:, 1])
 
 
 class ResNet(nn.Module):
@@ -79,7 +79,7 @@ class ResNet(nn.Module):
         self.layers = nn.Sequential(*layers, *_same(filters, 1, 7))
 
     def forward(self, inputs: Tensor) -> Tensor:
-        return squash(self.layers(inputs[:, :1])[:, 0], inputs[:, 1])
+        return scaled_tanh(self.layers(inputs[:, :1])[:, 0], inputs[:, 1])
 
 
 class PatchGan(nn.Module):
@@ -101,7 +101,7 @@ class PatchGan(nn.Module):
 
 
 def generator(saved: SavedModel) -> nn.Module:
-    """As the model's settings describe it, with new weights."""
+    """Build a generator with new weights, as a model's settings describe it."""
     filters, levels = saved.setting("filters", range(1, 129)), saved.setting("levels", range(1, 7))
     if saved.setting("arch", ARCHITECTURES) == "original":
         return ResNet(filters, saved.setting("blocks", range(1, 33)))

@@ -12,6 +12,6 @@ def with_peak(data: Array) -> Array:
     return np.stack([data, np.full_like(data, max(abs(data).max(), 1e-6))])
 
 
-def squash(x: Tensor, peak: Tensor) -> Tensor:
+def scaled_tanh(x: Tensor, peak: Tensor) -> Tensor:
     """tanh, in units of the section's peak, so that no amplitude is out of its reach."""
     return peak * torch.tanh(x.float() / peak)

@@ -43,7 +43,7 @@ class Backend:
 
     @classmethod
     def choose(cls, device: str = "auto", bfloat16: bool = True) -> "Backend":
-        """From device=. A GPU is used only after it has matched the CPU on this very machine."""
+        """Resolve device=. A GPU is used only after it has matched the CPU on this machine."""
         cpu = cls("cpu", bfloat16 and cpu_has_bfloat16())
         gpus = [] if device == "cpu" else present_gpus()
         if device == "cpu" or (device == "auto" and not gpus):
@@ -69,7 +69,7 @@ class Backend:
 
     @property
     def torch_device(self) -> torch.device:
-        """Every network and tensor reaches the device through this."""
+        """The device as torch names it, through which every network and tensor goes."""
         return torch.device(self.device)
 
     def place(self, network: M) -> M:
@@ -101,7 +101,7 @@ class Backend:
 
     @contextlib.contextmanager
     def reproducibly(self) -> Iterator[None]:
-        """CUDA's fastest kernels add in any order, so that no two runs would agree."""
+        """Use CUDA's deterministic kernels inside; its fastest add in any order."""
         if self.torch_device.type != "cuda" or torch.are_deterministic_algorithms_enabled():
             yield
             return
@@ -114,7 +114,7 @@ class Backend:
 
 
 def present_gpus() -> list[str]:
-    """The one to prefer comes first."""
+    """List the GPUs that torch finds, the preferred one first."""
     numbers = list(range(torch.cuda.device_count())) if torch.cuda.is_available() else []
     if numbers and torch.cuda.is_initialized():  # a Python caller may have chosen one
         numbers.sort(key=lambda number: number != torch.cuda.current_device())

@@ -25,7 +25,7 @@ _this_thread = _Holder()
 
 @contextlib.contextmanager
 def holding_gpu() -> Iterator[None]:
-    """For training, which stays on the caller's thread so that Ctrl-C can stop it."""
+    """Reserve the GPU for this thread, as training does so that Ctrl-C can stop it."""
     with _LOCK:
         before, _this_thread.has_gpu = _this_thread.has_gpu, True
         try:
@@ -35,7 +35,7 @@ def holding_gpu() -> Iterator[None]:
 
 
 def on_gpu_thread(work: Callable[[], T]) -> T:
-    """The workers prepare their panels side by side, and hand this part to a single thread."""
+    """Run `work` on the one thread that drives the GPU, and wait for its result."""
     if _this_thread.has_gpu:
         return work()
     return _DRIVER.submit(holding_gpu()(work)).result()

@@ -25,7 +25,10 @@ _CPU_BATCH, _GPU_BATCH = 2**16, 2**20
 
 @dataclass(frozen=True)
 class Tiling:
-    """`size` and `stride` are multiples of `multiple`, the network's coarsest step."""
+    """How a section is cut into tiles for a network.
+
+    `size` and `stride` are multiples of `multiple`, the network's coarsest step.
+    """
 
     size: int
     stride: int
@@ -34,7 +37,10 @@ class Tiling:
 
 
 def in_tiles(apply: Callable[[Array], Array], image: Array, tiling: Tiling) -> Array:
-    """`apply` maps (tiles, channels, x, t) to (tiles, x, t); `image` is (channels, x, t)."""
+    """Apply a network to overlapping tiles of an image, and blend the results.
+
+    `apply` maps (tiles, channels, x, t) to (tiles, x, t); `image` is (channels, x, t).
+    """
     shape = image.shape[1:]
     extra = [(0, round_up(n, tiling.multiple) - n) for n in shape]
     if np.any(extra):
@@ -59,7 +65,10 @@ def in_tiles(apply: Callable[[Array], Array], image: Array, tiling: Tiling) -> A
 
 
 def predict(network: nn.Module, backend: Backend, *inputs: Array) -> Array:
-    """The first input is (tiles, channels, x, t), and each other has a row for each tile."""
+    """Run the network on tiles, in batches and with no gradients.
+
+    The first input is (tiles, channels, x, t), and each other has a row for each tile.
+    """
     count = len(inputs[0])
     step = max(1, _CPU_BATCH // inputs[0][0, 0].size) if backend.is_cpu else count
     results = []
@@ -89,7 +98,7 @@ class Runner:
         return self.call(predict, *inputs)
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        """`function(network, backend, *arguments)`, with no gradients. Any thread may call this.
+        """Call `function(network, backend, *arguments)` with no gradients, from any thread.
 
         The function must bring its results back from the device, as `to_array` does.
         """

@@ -10,7 +10,10 @@ TOLERANCE = 0.02
 
 
 class TrialNetwork(nn.Module):
-    """Layers with a kink see only the exact input, so that rounding cannot flip a gradient."""
+    """A network with each kind of layer that ours have.
+
+    Layers with a kink see only the exact input, so that rounding cannot flip a gradient.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,7 +38,7 @@ class TrialNetwork(nn.Module):
 
 
 def output_and_gradients(network: nn.Module, x: Tensor) -> dict[str, Tensor]:
-    """On the CPU, each under the name that a message gives it."""
+    """Run a pass forward and back. Each result is on the CPU, under its name in messages."""
     with torch.enable_grad():
         sources = {"the input": x.requires_grad_(), **dict(network.named_parameters())}
         output = network(x)

@@ -8,7 +8,7 @@ from sfhush.neural.sim.search import nearest_blocks
 
 
 def replaced(data: Array, live: Mask, seed: int) -> Array:
-    """Each sample becomes a random one from the 2 by 2 block that matches its own.
+    """Replace each sample by a random one from the 2 by 2 block that matches its own.
 
     The last trace and sample stay, and so do blocks that touch a mute.
     """
@@ -22,7 +22,7 @@ def replaced(data: Array, live: Mask, seed: int) -> Array:
 
 
 def training_label(data: Array, live: Mask, seed: int) -> Array:
-    """Equation 11, which counts on the replaced events having reversed polarity."""
+    """Make the label of equation 11, which counts on the replaced events being reversed."""
     label = (3 * data - replaced(data, live, seed)) / 4
     label[-1], label[:, -1] = data[-1], data[:, -1]
     return np.asarray(label)

@@ -13,7 +13,7 @@ _PAIRS_AT_ONCE = 2**20
 
 
 def distance(one: Array, other: Array) -> Array:
-    """Equation 14 of the paper. Where the sums cancel exactly it is undefined, and never least."""
+    """The Bray-Curtis distance of equation 14; infinite where the sums cancel exactly."""
     total = one.sum(-1) + other.sum(-1)
     difference = abs(one - other).sum(-1)
     return np.divide(difference, total, out=np.full(total.shape, np.inf), where=total != 0)
@@ -48,7 +48,7 @@ def _by_sum(blocks: Array) -> Array:
 
 
 class _Search:
-    """`blocks` are distinct and in rising order of their sums."""
+    """The best match so far of each block. They are distinct, in rising order of their sums."""
 
     def __init__(self, blocks: Array) -> None:
         self.blocks, self.sums, self.sizes = blocks, blocks.sum(1), abs(blocks).sum(1)
@@ -82,7 +82,7 @@ class _Search:
                 place, width = place - width, min(2 * width, 4096)
 
     def try_positive_denominators(self) -> None:
-        """For the few blocks whose sum nothing outweighs: an ordinary neighbour search."""
+        """Search the nearest neighbours of the few blocks whose sum nothing outweighs."""
         from scipy.spatial import cKDTree
 
         rows = np.flatnonzero(self.least > 0)

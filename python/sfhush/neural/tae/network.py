@@ -3,11 +3,14 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from sfhush.neural.layers.peak import squash
+from sfhush.neural.layers.peak import scaled_tanh
 
 
 class TiedAutoencoder(nn.Module):
-    """If `frozen`, the decoder uses the shared weights but passes them no gradient."""
+    """An autoencoder whose decoder may share the encoder's weights.
+
+    If `frozen`, the decoder uses the shared weights but passes them no gradient.
+    """
 
     def __init__(self, filters: int, tied: bool, frozen: bool = False) -> None:
         super().__init__()
@@ -30,7 +33,7 @@ class TiedAutoencoder(nn.Module):
         y = x[:, :1]
         for layer in self.layers:
             y = _with_fixed_kernel(layer, y) if layer in self._frozen else layer(y)
-        return squash(y[:, 0], x[:, 1])
+        return scaled_tanh(y[:, 0], x[:, 1])
 
 
 def _with_fixed_kernel(layer: nn.Module, x: Tensor) -> Tensor:

@@ -22,7 +22,7 @@ _PRODUCTS_PER_PART = 2**23  # a few tenths of a millisecond; less does not repay
 
 
 class _Geometry(NamedTuple):
-    """In the order of `convolution_backward`'s arguments."""
+    """A convolution's settings, in the order of `convolution_backward`'s arguments."""
 
     stride: list[int]
     padding: list[int]
@@ -43,7 +43,7 @@ _ARGUMENTS: dict[Callable[..., Any], tuple[str, ...]] = {
 
 @contextlib.contextmanager
 def without_busy_waits() -> Iterator[None]:
-    """For the 2-D convolutions computed inside, whose gradients must be taken inside too."""
+    """Split the gradients of 2-D convolutions among threads. Both passes must run inside."""
     threads = torch.get_num_threads()
     if threads == 1 or not torch.backends.mkldnn.is_available():
         yield
@@ -88,7 +88,7 @@ def _geometry(options: dict[str, Any], transposed: bool) -> _Geometry:
 
 
 class _Convolution(torch.autograd.Function):
-    """Torch's own kernels do all the arithmetic."""
+    """A convolution whose kernel's gradient is found in parts, by torch's own arithmetic."""
 
     @staticmethod
     def forward(
@@ -136,7 +136,7 @@ def _total(shares: Sequence[Tensor]) -> Tensor:
 
 
 def _parts(of_output: Tensor, x: Tensor, geometry: _Geometry, taps: int, count: int) -> list[_Part]:
-    """About `count` parts: some images each, or with too few images, strips of rows."""
+    """Cut a batch into about `count` parts: some images each, or else strips of rows."""
     if len(x) >= count or geometry.transposed:
         split = (tensor.tensor_split(min(count, len(x))) for tensor in (of_output, x))
         return [(*pair, geometry) for pair in zip(*split, strict=True)]  # type: ignore[misc]

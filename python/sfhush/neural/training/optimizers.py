@@ -13,7 +13,7 @@ _NEWTON_SCHULZ_STEPS = 4
 
 
 class Optimizer:
-    """`state` is all that a checkpoint must keep, besides the step's number."""
+    """A rule that moves weights. A checkpoint keeps only `state` and the step's number."""
 
     def __init__(self, weights: Iterable[Tensor], rate: float, moments: int) -> None:
         self.weights, self.rate = list(weights), rate
@@ -25,7 +25,7 @@ class Optimizer:
 
 
 class Adam(Optimizer):
-    """Torch's own, with its defaults, called as a function."""
+    """Torch's Adam with its defaults, called as a function."""
 
     def __init__(self, weights: Iterable[Tensor], rate: float, beta: float = 0.9) -> None:
         super().__init__(weights, rate, moments=2)

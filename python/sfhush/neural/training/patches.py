@@ -9,7 +9,7 @@ from sfhush.arrays import Array, Mask
 
 
 class Patches:
-    """Each image is (channels, traces, samples). Patches are centred on live samples.
+    """Cuts random patches, centred on live samples, from (channels, traces, samples) images.
 
     An image smaller than a patch is mirrored to fill it.
     """
@@ -34,7 +34,7 @@ class Patches:
         self._chances = counts / counts.sum()
 
     def places(self, rng: Generator, count: int) -> Array:
-        """(count, 3): each patch's image, first trace and first sample."""
+        """Draw (count, 3) places: each patch's image, first trace and first sample."""
         places = np.empty((count, 3), int)
         for place, index in zip(
             places, rng.choice(len(self._images), count, p=self._chances), strict=True

@@ -23,7 +23,7 @@ class EarlyStopping(Generic[T]):
     """
 
     def __init__(self, panels: Sequence[Panel], side: int | None = None) -> None:
-        """Candidates are judged on `inputs`: the panels, cut to `side` if that is given."""
+        """Estimate the signal in `inputs`: the panels, cut to `side` if that is given."""
         self.inputs, self._guides, self._weights = [], [], []
         for panel in panels:
             box = _middle(panel.live, side) if side else np.s_[:, :]

@@ -27,20 +27,20 @@ def constant(done: float) -> float:
 
 
 def fading(start: float, warm_up: float = 0.0) -> Schedule:
-    """Constant until `start`, then falling in a line to zero."""
+    """Make a schedule that is constant until `start`, then falls in a line to zero."""
     return lambda done: min(1.0, (1 - done) / (1 - start), 0.02 + done / warm_up if warm_up else 1)
 
 
-def forgetting(step: int, memory: float) -> float:
+def newest_weight(step: int, memory: float) -> float:
     """A running average's weight on the newest value. The first, poor values are soon forgotten."""
     return max(1 - memory, 10 / (step + 10))
 
 
-def follow(averaged: nn.Module, network: nn.Module, step: int, memory: float) -> None:
+def update_average(averaged: nn.Module, network: nn.Module, step: int, memory: float) -> None:
     """Keep `averaged` a running average of the network."""
     with torch.no_grad():
         for mean, value in zip(averaged.parameters(), network.parameters(), strict=True):
-            mean.lerp_(value, forgetting(step, memory))
+            mean.lerp_(value, newest_weight(step, memory))
         for copy, original in zip(averaged.buffers(), network.buffers(), strict=True):
             copy.copy_(original)
 
@@ -60,7 +60,7 @@ class Checkpoint:
 
 
 class Trainer:
-    """Iterate over it for each step's number and random generator, and call `descend`.
+    """A training loop: iterate for each step's number and random generator, and call `descend`.
 
     A step's generator depends on the seed and the step alone, so a resumed run is identical
     to an unbroken one. Everything that training changes must live in `network`.
@@ -83,7 +83,7 @@ class Trainer:
 
     @property
     def history(self) -> Array:
-        """(losses, steps): each loss given to `descend`, in the order of a step's calls."""
+        """Each loss given to `descend` as (losses, steps), in the order of a step's calls."""
         return np.array(self._losses, np.float32).T
 
     def __iter__(self) -> Iterator[tuple[int, Generator]]:
@@ -107,7 +107,7 @@ class Trainer:
         self.step_down(loss.item(), clipped(gradients, clip) if clip else gradients, *chosen)
 
     def step_down(self, loss: float, gradients: list[Tensor], *optimizers: Optimizer) -> None:
-        """Like `descend`, with gradients already taken, in the order of the weights."""
+        """Take a step with gradients that are already known, in the order of the weights."""
         number = len(self._losses)
         self._losses[-1].append(loss)
         if not np.isfinite(loss):
