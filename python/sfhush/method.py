@@ -50,6 +50,10 @@ class Fitted:
     model: bytes | None = None
     curve: Array | None = None
 
+    @property
+    def losses(self) -> list[Array]:
+        return [] if self.curve is None else list(self.curve)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Settings):
@@ -139,7 +143,7 @@ class OffersCubes(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class OffersModel(Method):
-    """A method whose `fit` gives the bytes of a model."""
+    """A method whose `fit` gives the bytes of a model, or, with no examples, reads `model`."""
 
     save: str | None = param(None, "keep the model in this file", file="out")
 

@@ -65,7 +65,7 @@ class Report:
     def add(self, tile: "Report") -> None:
         """Take in a tile's report, and log its messages unless they repeat the last tile's."""
         if tile.messages != self.messages:
-            self.messages = tile.messages
+            self.messages = list(tile.messages)
             self.log_messages()
         self.decisions |= tile.decisions
         self.losses += tile.losses

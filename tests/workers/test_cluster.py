@@ -11,6 +11,8 @@ import pytest
 
 from helpers import BIN, environment, events, from_rsf, noisy, run, saved
 from sfhush.neural.runtime.device import Backend
+from sfhush.programs import checkpoint
+from sfhush.workers.cluster import Cluster
 
 distributed = pytest.importorskip("distributed")
 GATHERS = noisy(np.tile(events(64, 256), (60, 1, 1)))
@@ -113,3 +115,23 @@ def test_an_unreachable_scheduler():
         done = run(f"sfhushfx scheduler={address}", GATHERS[0])
     assert done.failed("cannot reach", address)
     assert done.out == b""
+
+
+def test_a_job_on_a_cluster_goes_on_where_it_stopped(cluster, monkeypatch):
+    saved("in.rsf", GATHERS[:12])
+    command = f"sfhushfx input=in.rsf output=out.rsf top=0.3 scheduler={cluster[0]}"
+    results, fetch = [], Cluster.result
+
+    def result(self, future):
+        results.append(future)
+        if len(results) == 7:
+            raise ConnectionError("lost")
+        return fetch(self, future)
+
+    monkeypatch.setattr(Cluster, "result", result)
+    monkeypatch.setattr(checkpoint, "_LEAST_INTERVAL", 0)
+    monkeypatch.setattr(checkpoint, "_MOST_COST", np.inf)
+    assert run(command).failed("the work so far is kept")
+    assert "finished 5 tiles" in run(command).err  # the first result was the fit
+    expected = run("sfhushfx top=0.3", GATHERS[:12]).data
+    assert from_rsf(Path("out.rsf")).tobytes() == expected.tobytes()

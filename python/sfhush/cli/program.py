@@ -85,6 +85,11 @@ class Call(contextlib.ExitStack):
     def __getitem__(self, group: type[S]) -> S:
         return self._settings[group]
 
+    def values(self) -> list[tuple[Parameter, Any]]:
+        """List every parameter with its value, given or not."""
+        groups = self._settings.items()
+        return [(p, getattr(each, p.name)) for group, each in groups for p in parameters(group)]
+
     def takes(self, group: type[Settings]) -> bool:
         return group in self._settings
 

@@ -33,7 +33,7 @@ def run_program(
         except BrokenPipeError:
             raise
         except (HushError, OSError, MemoryError, RuntimeError) as error:
-            log.error("%s", _cause(error))
+            log.error("%s", "; ".join([_cause(error), *getattr(error, "__notes__", ())]))
             return 1
         finally:
             outputs.discard()

@@ -55,6 +55,11 @@ class Outputs:
     _pending: list[PendingFile] = field(default_factory=list)
     _reserved: dict[str, BinaryIO] = field(default_factory=dict)
 
+    @property
+    def pending(self) -> list[PendingFile]:
+        """The named files that were opened so far, with that of output= first."""
+        return list(self._pending)
+
     def redirect(self, path: str) -> None:
         """Send the main output to a file, which like the others appears only when whole."""
         self.stdout, self.output = self._open_file(path), path

@@ -12,12 +12,13 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import popping
-from sfhush.method import Method, Panel
+from sfhush.method import Fitted, Method, OffersModel, Panel
 from sfhush.pipeline.controls.restriction import Restriction
 from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.job import Job
 from sfhush.pipeline.panels.conditioning import Conditioning
+from sfhush.pipeline.progress import Progress
 from sfhush.pipeline.summary import log_summary
 from sfhush.pipeline.tiles.cubes import Cubes
 from sfhush.pipeline.tiles.sections import Sections
@@ -33,7 +34,8 @@ class Run:
     """Denoises a source. Iterate for its traces with their denoised samples, in its order.
 
     Afterwards `model` is what the method learned, if anything, and `report` tells of the run.
-    `sampled` is what was decided while looking for examples.
+    `sampled` is what was decided while looking for examples. With a `progress`, the run records
+    there what it finishes, and the traces that it says are written come out as stand-ins.
     """
 
     def __init__(
@@ -50,6 +52,7 @@ class Run:
         self.method = replace(method, dt=time.d, t0=time.o or 0.0)
         self.source, self.geometry, self.execution = source, geometry, execution
         self.controls = controls or Controls()
+        self.progress: Progress | None = None
         self.model: bytes | None = None
         self.report = self.sampled = Report()
         self._pass: Sections | Cubes | None = None
@@ -63,12 +66,9 @@ class Run:
 
     def _denoised(self) -> Generator[tuple[Traces, Array], None, None]:
         try:
-            examples, placements = self.examples() if self.method.learns else ([], self._cut())
-            fitted = fit_method(self.method, examples, self.execution)
-            del examples
+            fitted, placements = self._fitted()
             self.model = fitted.model
-            self.report.losses += [] if fitted.curve is None else list(fitted.curve)
-            yield from self._joined(Job(self.method, fitted.apply), placements)
+            yield from self._joined(Job(self.method, fitted.apply), placements, self.progress)
             log_summary(self.report, self.method.smallest)
         finally:
             if self._pass:
@@ -103,14 +103,36 @@ class Run:
         self.report = self._pass.report
         return self._pass.cut()
 
-    def _joined(self, job: Job, placements: Iterable[Any]) -> Iterator[tuple[Traces, Array]]:
-        """Run the job on each tile, and put the results together."""
+    def _fitted(self) -> tuple[Fitted, Iterator[Any]]:
+        """Fit the method, unless an earlier run has; and give every tile's placement."""
+        method, progress = self.method, self.progress
+        if progress and progress.has_model:
+            loading = replace(method, model=str(progress.model_path))  # type: ignore[call-arg]
+            fitted, placements = fit_method(loading, [], self.execution), self._cut()
+            fitted = replace(fitted, model=progress.model_path.read_bytes())
+        else:
+            examples, placements = self.examples() if method.learns else ([], self._cut())
+            fitted = fit_method(method, examples, self.execution)
+            if progress and method.learns and isinstance(method, OffersModel):
+                progress.add_model(fitted)
+        self.report.add(progress.report if progress else Report(losses=fitted.losses))
+        return fitted, placements
+
+    def _joined(
+        self, job: Job, placements: Iterator[Any], progress: Progress | None = None
+    ) -> Iterator[tuple[Traces, Array]]:
+        """Run the job on each tile that is not finished already, and put the results together."""
         tiles = ((place, place.tile) for place in placements)
         results = run_job(job, tiles, self.execution, self.method.uses_every_core)
 
         def signals() -> Iterator[tuple[Any, Array]]:
+            if progress:
+                for number, place in enumerate(itertools.islice(placements, progress.tiles)):
+                    yield place, progress.result_of(number, place.tile)
             for place, (signal, report) in results:
                 self.report.add(report)
+                if progress:
+                    progress.add_tile(place.tile, signal, report)
                 yield place, signal
 
         with contextlib.closing(results):

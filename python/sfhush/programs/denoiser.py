@@ -10,12 +10,13 @@ from sfhush.cli.program import Call, Program
 from sfhush.formats.base import Axis, Traces
 from sfhush.formats.rsf.sink import RsfSink
 from sfhush.formats.segy.trace_keys import locate
-from sfhush.formats.sinks import open_sink
+from sfhush.formats.sinks import Sink, open_sink
 from sfhush.method import Method, OffersCubes, OffersLosses, OffersModel, OffersSideProduct
 from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.data.nulls import difference, unchanged
 from sfhush.pipeline.geometry import Geometry, HeaderRules
 from sfhush.pipeline.run import Run
+from sfhush.programs.checkpoint import Checkpoint, resumable
 from sfhush.programs.moveout import Velocities
 from sfhush.report import counting
 from sfhush.settings import Section, Settings, param
@@ -82,25 +83,39 @@ def _denoise(kind: type[Method], call: Call) -> None:
         clean.finish()
         return
     # Side outputs are opened first, so that a bad name is refused before the work is done.
-    noise, save = call[Removed].noise, method.save if isinstance(method, OffersModel) else None
+    noise = call[Removed].noise
     removed = open_sink(outputs, noise, call[Writing].form, source) if noise else None
-    if label and isinstance(run.method, OffersSideProduct):
-        _write_side_product(call, label, run, run.method)
-    curve = outputs.reserve(call[Losses].curve) if call.takes(Losses) else None
-    model = outputs.open(save) if save else None
-    with contextlib.closing(iter(run)) as blocks, counting("traces", source.known_count) as advance:
+    with resumable(call, source) as checkpoint:
+        save = method.save if isinstance(method, OffersModel) else None
+        curve = outputs.reserve(call[Losses].curve) if call.takes(Losses) else None
+        model = outputs.open(save) if save else None
+        if label and isinstance(run.method, OffersSideProduct):
+            _write_side_product(call, label, run, run.method)
+        _write_traces(run, clean, removed, checkpoint)
+        if curve:
+            write_curves(call, curve, run.curve_table())
+        if model:
+            model.write(run.require_model())
+        clean.finish()
+
+
+def _write_traces(
+    run: Run, clean: Sink, removed: Sink | None, checkpoint: Checkpoint | None
+) -> None:
+    run.progress = checkpoint.progress if checkpoint else None
+    with (
+        contextlib.closing(iter(run)) as blocks,
+        counting("traces", run.source.known_count) as advance,
+    ):
         for block, signal in blocks:
             clean.write(_result(block, signal))
             if removed:
                 removed.write(Traces(difference(block.samples, signal), block.headers))
+            if checkpoint:
+                checkpoint.wrote(len(signal))
             advance(len(signal))
     if removed:
         removed.finish()
-    if curve:
-        write_curves(call, curve, run.curve_table())
-    if model:
-        model.write(run.require_model())
-    clean.finish()
 
 
 def _result(block: Traces, values: Array) -> Traces:

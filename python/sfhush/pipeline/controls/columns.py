@@ -89,14 +89,16 @@ def _by_names(table: Table) -> list[Columns]:
     for cells in reversed(table.headings):
         if len(cells) > table.width:
             cells = [cell for cell in cells if not re.fullmatch(r"(?i)no\.?|number|#|m?s|m|", cell)]
-        if len(cells) not in (len(table.places), *range(table.places[-1] + 1, table.width + 1)):
+        if len(cells) != len(table.places) and not table.places[-1] < len(cells) <= table.width + 1:
             continue
         names = cells if len(cells) == len(table.places) else [cells[k] for k in table.places]
         found = {key: k for k, name in enumerate(names) if (key := _key(name))}
         others = [k for k in range(len(names)) if k not in found.values()]
         times = [k for k in others if _TIME.search(names[k])] or others[-1:]
-        if not found or not times:
+        if not found:
             continue
+        if not times:
+            raise HushError(f"{table.name} has {' and '.join(names)}, but no column of times")
         if len(times) > 1:
             listed = " and ".join(names[k] for k in times)
             raise HushError(f"{table.name} has times in {listed}; choose one with pickcolumns=")

@@ -124,6 +124,7 @@ def _from_table(table: Table, controls: Controls, sample: Places) -> Edge:
         return np.stack([like_picks(np.asarray(places.key(k)), x, k) for k, x in pairs], 1)
 
     reading = f"{name}: took {len(points)} picks as {','.join(keys)},time"
+    reading += f", and bridged {np.count_nonzero(~known)} gaps" * (not known.all())
     (log.warning if columns.is_guessed else log.info)("%s (pickcolumns=)", reading)
     beyond = ((located(sample) < points.min(0)) | (located(sample) > points.max(0))).any(1).mean()
     if beyond > _WORTH_TELLING:

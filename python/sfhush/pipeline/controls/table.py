@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
@@ -12,10 +13,10 @@ from sfhush.errors import HushError
 
 _COMMENT = re.compile(r"\s*(#|!|%|//|sep=)")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_NULL = re.compile(r"|-+|\*+|\?|[+-]?nan|#?n/?a|null|none|undef(ined)?|[+-]?inf", re.IGNORECASE)
+_NULL = re.compile(r"(?i)|-+|\*+|\?|#?n/?a|#.*[!?]|null|none|undef(ined)?|[+-]?(nan|inf(inity)?)")
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")  # 1 234 and 1'234
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\x1a": ""})
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\x1a": ""})
 _LINES_JUDGED = 500
 
 
@@ -36,12 +37,13 @@ class Table:
 
 
 def read_table(text: str, name: str) -> Table:
-    lines = [(n, line) for n, line in enumerate(text.translate(_PLAIN).splitlines(), 1)]
-    lines = [(number, line) for number, line in lines if line.strip(' \t,;|"')]
+    """Find the rows of numbers among titles, comments and blank lines, whatever parts them."""
+    every = enumerate(unicodedata.normalize("NFKC", text).translate(_PLAIN).splitlines(), 1)
+    lines = [(number, line) for number, line in every if line.strip(' \t,;|"')]
     comments = {number for number, line in lines if _COMMENT.match(line.lstrip('"'))}
     delimiter = _delimiter([line for number, line in lines if number not in comments])
-    cells = {number: _cells(_COMMENT.sub("", line, 1) if number in comments else line, delimiter)
-             for number, line in lines}  # fmt: skip
+    bare = {n: _COMMENT.sub("", line, count=1) if n in comments else line for n, line in lines}
+    cells = {number: _cells(line, delimiter) for number, line in bare.items()}
     body = [(number, row) for number, row in cells.items() if number not in comments]
     width, places = _layout([row for _, row in body])
     rows: dict[int, list[str]] = {}
@@ -52,15 +54,22 @@ def read_table(text: str, name: str) -> Table:
         if not bad and not is_too_long:
             if rows or all(chosen[:-1]):
                 rows[number] = chosen
-        elif rows and re.search(r"\d", chosen[0]):  # else a title, or a line such as "Total 12"
+        elif _is_meant_as_row(chosen, is_first=not rows) and (rows or len(row) == width):
             fault = f"{bad[0][:30]!r}, which is not a number" if bad else "more columns than most"
             raise HushError(f"{name}: line {number} has {fault}")
     if not rows:
-        raise HushError(f"{name} holds no rows of numbers")
+        raise HushError(f"{name} holds no rows of two or more plain numbers")
     numbers = np.array(list(rows))
     values = [_numbers(column, numbers, name) for column in zip(*rows.values(), strict=True)]
     headings = [row for number, row in cells.items() if number < numbers[0]]
     return Table(name, np.stack(values, 1), numbers, headings, places, width)
+
+
+def _is_meant_as_row(cells: list[str], is_first: bool) -> bool:
+    """Whether a faulty line is no title, and no footer such as "Total 12"."""
+    return all(re.search(r"\d", cell) for cell in (cells if is_first else cells[:1])) and (
+        not is_first or any(map(_NUMBER.fullmatch, cells))
+    )
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -118,7 +118,8 @@ class Cubes:
         delays = header_delays(self._source, headers, present, self._rules)
         weights = header_weights(self._source, headers, present, self._rules)
         first = int(numbers.min(where=present, initial=numbers.max()))
-        return Tile(samples, own, first, delays, weights, bool(is_prestack(self._source, headers)))
+        is_gather = bool(is_prestack(self._source, headers))
+        return Tile(samples, own, first, int(numbers.max()), delays, weights, is_gather)
 
     def _finished(self, start: int, stop: int) -> Iterator[tuple[Traces, Array]]:
         for first in range(start, stop, self._source.block_size):

@@ -97,7 +97,8 @@ class Sections:
         for number, (rows, shared) in enumerate(spans, 1):
             own = (np.arange(len(rows)) >= shared) & (rows < count - block.overlap)
             start = first + int(rows.min(where=rows != GAP, initial=count))
-            tile = replace(self._tile(block, rows), own=own, first=start)
+            last = first + int(rows.max())
+            tile = replace(self._tile(block, rows), own=own, first=start, last=last)
             yield Placement(tile, block, rows, shared, number == len(spans))
 
     def _arranged(self, block: Block) -> Arrangement:

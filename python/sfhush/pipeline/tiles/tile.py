@@ -10,13 +10,14 @@ from sfhush.pipeline.data.header_values import HeaderValues
 class Tile:
     """Neighbouring traces as they were recorded: part of a section, or a column of a cube.
 
-    Traces that are not its `own` are counted with another tile. `first` is the lowest of its
-    traces' numbers in the input. For NMO it has each trace's offset, and its velocities at `times`.
+    Traces that are not its `own` are counted with another tile. Its traces' numbers in the input
+    lie from `first` to `last`. For NMO it has each trace's offset, and its velocities at `times`.
     """
 
     samples: Array
     own: Mask | bool = True
     first: int = 0
+    last: int = 0
     delays: HeaderValues | None = None
     weights: HeaderValues | None = None
     is_prestack: bool | None = None
