@@ -29,7 +29,7 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
 
 
 def encode(figure: Figure, form: str, dpi: float) -> bytes:
-    """The same bytes for the same figure, so that scons sees when nothing has changed."""
+    """Save a figure as bytes with no date, so that scons sees when nothing has changed."""
     buffer = io.BytesIO()
     metadata = {"CreationDate": None} if form == "pdf" else {"Software": None}
     figure.savefig(buffer, format=form, dpi=dpi, metadata=metadata)

@@ -13,5 +13,5 @@ def axis_label(axis: Axis, fallback: str) -> str:
 
 
 def time_label(axis: Axis) -> str:
-    """Without an interval the numbers count samples, and must not pass for seconds."""
+    """Label a vertical axis. Without an interval it counts samples, not seconds."""
     return axis_label(axis, "Time") if axis.d else "Sample"

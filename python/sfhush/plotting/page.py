@@ -19,7 +19,7 @@ from sfhush.quality.spectra import mean_spectrum
 
 @dataclass(frozen=True)
 class Display:
-    """`pclip` sets the clip if there is none. Balancing changes the three sections alone."""
+    """How the three sections are shown. `pclip` sets the clip if there is none."""
 
     title: str
     clip: float | None

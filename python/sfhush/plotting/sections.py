@@ -15,7 +15,7 @@ from sfhush.plotting.labels import axis_label, time_label
 
 
 def clip_of(data: Array, percentile: float) -> float:
-    """Mutes do not count."""
+    """That percentile of the magnitudes, leaving out mutes."""
     magnitudes = abs(data[data != 0])
     return float(np.percentile(magnitudes, percentile)) if magnitudes.size else 1.0
 
@@ -28,7 +28,7 @@ def _edges(axis: Axis) -> tuple[float, float]:
 def draw_section(
     axes: Axes, data: Array, time: Axis, across: Axis, limits: tuple[float, float], colours: str
 ) -> AxesImage:
-    """Time runs downwards."""
+    """Draw a section as an image, with time running downwards."""
     top, bottom = _edges(time)
     image = axes.imshow(
         np.clip(data.T.astype(float), *limits),
@@ -45,7 +45,7 @@ def draw_section(
 
 
 def draw_boxes(axes: Axes, corners: Sequence[float]) -> None:
-    """Each box is four numbers: its first and last time, and first and last position."""
+    """Outline boxes, each given by its first and last time, and first and last position."""
     for number, (top, bottom, left, right) in enumerate(np.reshape(corners, (-1, 4))):
         colour = ("gold", "red", "deepskyblue")[number % 3]
         axes.add_patch(
@@ -56,7 +56,7 @@ def draw_boxes(axes: Axes, corners: Sequence[float]) -> None:
 def draw_cube(
     axes: Axes, cube: Array, grid: Sequence[Axis], limits: tuple[float, float], colours: str
 ) -> AxesImage:
-    """The front inline, the top time slice and the last crossline."""
+    """Draw the front inline, the top time slice and the last crossline."""
     depth = 0.4
     faces = (
         (cube[:, :, 0], Affine2D.from_values(1, 0, depth, -depth, 0, 0)),

@@ -1,1 +1,1 @@
-"""Scores, local similarity and spectra."""
+"""Measures of a denoised result: scores, lost signal, spectra and a survey's statistics."""

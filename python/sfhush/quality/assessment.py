@@ -19,7 +19,7 @@ _LARGEST = 1e6  # times the RMS; an output that has blown up must not overflow t
 
 
 class Scores(NamedTuple):
-    """Each is from 0 to 1, but `removed` exceeds 1 if the output is unrelated to the input."""
+    """A gather's scores, from 0 to 1; `removed` exceeds 1 if output and input are unrelated."""
 
     lost: float
     leakage: float
@@ -28,8 +28,9 @@ class Scores(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """`level` is the input's RMS over its `samples` live samples.
+    """A gather's scores, similarity map and spectra.
 
+    `level` is the input's RMS over its `samples` live samples.
     `similarity` has a value for each `CELL`. `spectra` holds the mean power of the input, the
     output and what was removed, with the input at unit RMS, in bands of `band_width` frequencies.
     """
@@ -43,11 +44,12 @@ class Assessment:
 
 
 def band_width(samples: int) -> int:
+    """How many frequencies are averaged in each point of a spectrum."""
     return -(-(samples // 2 + 1) // _MOST_FREQUENCIES)
 
 
 def assess(noisy: Array, removed: Array, live: Mask) -> Assessment | None:
-    """Both sections are zero where they are not live. None if the input holds no data."""
+    """Score a section and what was removed, both zero where not live. None if there are no data."""
     level, count = rms(noisy), int(np.count_nonzero(live))
     if not (level and noisy.dtype.type(level)):
         return None

@@ -9,10 +9,10 @@ MOST_POINTS = 2**16
 
 
 class Curves:
-    """A point stands for `merged` gathers in a row, and that doubles whenever the table is full.
+    """The scores of every gather, in the file's order; NaN for those without data.
 
-    It keeps their highest and lowest scores, so that no spike is lost, and the place of the one
-    that lost most signal. Gathers without data have NaN.
+    A point stands for `merged` gathers in a row, and that doubles whenever the table is full. It
+    keeps their highest and lowest scores, and the place of the one that lost most signal.
     """
 
     def __init__(self, capacity: int = MOST_POINTS) -> None:

@@ -21,9 +21,9 @@ def decibels(top: float, bottom: float) -> float:
 
 
 def ssim_map(clean: Array, estimate: Array, data_range: float) -> Array:
-    """Wang et al. (2004) as scikit-image computes it: 7 by 7 windows wholly inside the section.
+    """The structural similarity of Wang et al. (2004), as scikit-image computes it.
 
-    A smaller section gets a smaller window.
+    Its 7 by 7 windows lie wholly inside the section. A smaller section gets a smaller window.
     """
     sizes = [min(SSIM_WINDOW, n) for n in clean.shape]
 
@@ -51,7 +51,7 @@ def leakage_map(noisy: Array, denoised: Array) -> Array:
 
 @dataclass
 class Leakage:
-    """Sums over any number of sections."""
+    """Adds up the leakage and the energy removed over any number of sections."""
 
     similarity: float = 0
     samples: int = 0
@@ -71,5 +71,5 @@ class Leakage:
 
     @property
     def removed(self) -> float:
-        """The share of the input's energy."""
+        """The share of the input's energy that was removed."""
         return self.removed_energy / (self.input_energy or 1)

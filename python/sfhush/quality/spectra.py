@@ -10,11 +10,11 @@ def trace_spectra(data: Array) -> Array:
 
 
 def mean_spectrum(data: Array) -> Array:
-    """Over the live traces."""
+    """The mean amplitude spectrum of the live traces."""
     return np.asarray(trace_spectra(data).sum(0) / max(1, np.count_nonzero(data.any(1))))
 
 
 def fk_spectrum(data: Array) -> Array:
-    """(wavenumber, frequency). An event that is later on later traces has positive wavenumbers."""
+    """The amplitudes by (wavenumber, frequency). Events later on later traces have positive k."""
     spectrum = np.fft.ifft(np.fft.rfft(data.astype(float)), axis=0)
     return np.asarray(np.fft.fftshift(abs(spectrum), 0) * 2 / data.shape[-1])

@@ -9,12 +9,12 @@ from sfhush.arrays import Array
 from sfhush.plotting.labels import printable
 from sfhush.plotting.survey import pictures
 from sfhush.plotting.survey.gallery import Gallery
-from sfhush.plotting.survey.pictures import Json, Order, packed
+from sfhush.plotting.survey.pictures import Json, PictureTask, packed
 from sfhush.plotting.survey.summary import Survey
 from sfhush.plotting.survey.thinning import thin_to_fit
 from sfhush.quality.assessment import Scores
 from sfhush.quality.curves import Curves
-from sfhush.quality.ledger import Entry, Ledger
+from sfhush.quality.statistics import ScoredGather, Statistics
 from sfhush.workers.execution import Execution
 from sfhush.workers.pool import run_job
 
@@ -23,42 +23,44 @@ _MOST_BYTES = 13_000_000
 _FAVOURED_WORST, _FAVOUR = 3, 3  # these few, and the chosen, get that many times the others' share
 
 
-def page_contents(survey: Survey, ledger: Ledger, gallery: Gallery, execution: Execution) -> Json:
+def page_contents(
+    survey: Survey, stats: Statistics, gallery: Gallery, execution: Execution
+) -> Json:
     numbers = sorted(gallery.shapes)
     lists = {
-        "Worst": ledger.worst.entries,
+        "Worst": stats.worst.entries,
         "Chosen": gallery.chosen,
         "Slices": [],
-        "Even sample": ledger.even_sample,
-        "Most leakage": ledger.leakiest.entries,
-        "Most removed": ledger.most_removed.entries,
-        "Least removed": ledger.least_removed.entries,
+        "Even sample": stats.even_sample,
+        "Most leakage": stats.leakiest.entries,
+        "Most removed": stats.most_removed.entries,
+        "Least removed": stats.least_removed.entries,
     }
     rows = {
-        name: [_row(survey, ledger, entry, numbers) for entry in entries]
+        name: [_row(survey, stats, entry, numbers) for entry in entries]
         for name, entries in lists.items()
     }
     rows["Slices"] = [
         {"name": printable(view.name), "picture": index}
         for index, view in enumerate(gallery.slices, len(numbers))
     ]
-    orders = enumerate(_orders(ledger, gallery, numbers))
-    encoded = [picture for _, picture in run_job(pictures.encode_picture, orders, execution, False)]
+    tasks = enumerate(_tasks(stats, gallery, numbers))
+    encoded = [picture for _, picture in run_job(pictures.encode_picture, tasks, execution, False)]
     for row in (row for listed in rows.values() for row in listed if row["picture"] is not None):
         encoded[row["picture"]].update(name=row["name"], scores=row.get("scores"))
-    threshold, _ = ledger.outliers()
-    spectra = ledger.spectra
+    threshold, _ = stats.outliers()
+    spectra = stats.spectra
     return {
         "key": printable(survey.key),
-        "unit": survey.unit_of(ledger).capitalize(),
+        "unit": survey.unit_of(stats).capitalize(),
         "mu": pictures.MU,
         "decibels": pictures.DECIBELS,
         "outlier": threshold or 2,  # no loss exceeds 1
-        "curves": _curves(ledger.curves),
+        "curves": _curves(stats.curves),
         "lists": [
             {"name": name, "entries": listed}
             for name, listed in rows.items()
-            if listed or lists[name] is ledger.worst.entries
+            if listed or lists[name] is stats.worst.entries
         ],
         "pictures": encoded,
         "spectra": isinstance(spectra, np.ndarray)
@@ -66,13 +68,13 @@ def page_contents(survey: Survey, ledger: Ledger, gallery: Gallery, execution: E
     }
 
 
-def _row(survey: Survey, ledger: Ledger, entry: Entry, pictured: list[int]) -> Json:
+def _row(survey: Survey, stats: Statistics, entry: ScoredGather, pictured: list[int]) -> Json:
     place = entry.place
     option = f"gather={place.gather}"
     if place.span:
         option += f" first={place.span[0]} traces={place.span[1] - place.span[0] + 1}"
     return {
-        "name": survey.name_of(place, ledger),
+        "name": survey.name_of(place, stats),
         "number": entry.number,
         "option": option,
         "scores": entry.scores._asdict(),
@@ -95,12 +97,12 @@ def _curves(curves: Curves) -> Json:
     }
 
 
-def _orders(ledger: Ledger, gallery: Gallery, numbers: list[int]) -> Iterator[Order]:
-    """The gathers by number, then the slices. Each is loaded only when its turn comes."""
-    favoured = {entry.number for entry in ledger.worst.entries[:_FAVOURED_WORST] + gallery.chosen}
+def _tasks(stats: Statistics, gallery: Gallery, numbers: list[int]) -> Iterator[PictureTask]:
+    """List the pictures to encode: gathers, then slices. Each is loaded when its turn comes."""
+    favoured = {entry.number for entry in stats.worst.entries[:_FAVOURED_WORST] + gallery.chosen}
     shapes = [gallery.shapes[n] for n in numbers] + [view.noisy.shape for view in gallery.slices]
     weights = [_FAVOUR if n in favoured else 1 for n in numbers] + [_FAVOUR] * len(gallery.slices)
-    room = _MOST_BYTES - sum(table.nbytes for table in ledger.curves.tables())
+    room = _MOST_BYTES - sum(table.nbytes for table in stats.curves.tables())
     room -= pictures.OTHER_BYTES * len(shapes)
     thinnings = thin_to_fit(room // pictures.BYTES_PER_SAMPLE, shapes, weights)
-    return map(Order, itertools.chain(map(gallery.load, numbers), gallery.slices), thinnings)
+    return map(PictureTask, itertools.chain(map(gallery.load, numbers), gallery.slices), thinnings)

@@ -10,16 +10,16 @@ from string import Template
 from sfhush.plotting.labels import printable
 from sfhush.plotting.survey.pictures import Json
 from sfhush.plotting.survey.summary import Survey, figures, verdict
-from sfhush.quality.ledger import Ledger
+from sfhush.quality.statistics import Statistics
 
 _SCRIPTS = ("data", "frame", "zoom", "images", "spectra", "viewer", "curves", "main")
 _LONGEST_HEADER, _LONGEST_TEXT = 40_000, 2000  # characters
 
 
-def document(survey: Survey, ledger: Ledger, contents: Json) -> bytes:
+def document(survey: Survey, stats: Statistics, contents: Json) -> bytes:
     style = _page_file("style.css")
     script = "\n".join(['"use strict";', *(_page_file(f"{name}.js") for name in _SCRIPTS)])
-    words, is_alarming = verdict(survey, ledger)
+    words, is_alarming = verdict(survey, stats)
     header = survey.header[:_LONGEST_HEADER] + "\n\u2026" * (len(survey.header) > _LONGEST_HEADER)
     page = Template(_page_file("page.html")).substitute(
         # The browser may run our script and style, and nothing else; nor may it fetch anything.
@@ -29,7 +29,7 @@ def document(survey: Survey, ledger: Ledger, contents: Json) -> bytes:
         title=_text(survey.title),
         tone="alarm" if is_alarming else "calm",
         verdict=_text(words),
-        figures="".join(f"<div>{_term(*pair)}</div>" for pair in figures(survey, ledger)),
+        figures="".join(f"<div>{_term(*pair)}</div>" for pair in figures(survey, stats)),
         facts="".join(_term(*pair) for pair in survey.facts),
         header="\n".join(_text(line.expandtabs(2)) for line in header.splitlines()),
         # Inside a script element, only "<" can start markup.

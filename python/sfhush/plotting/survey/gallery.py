@@ -7,27 +7,27 @@ from typing import BinaryIO
 import numpy as np
 
 from sfhush.plotting.survey.comparison import Comparison
-from sfhush.quality.ledger import Entry, Ledger
+from sfhush.quality.statistics import ScoredGather, Statistics
 
 MOST_CHOSEN = 40
 _WORST_PICTURED, _OTHERS_PICTURED = 12, 2
 
 
 class Gallery:
-    """`chosen` holds the entries that the user asked for, and `slices` views across gathers."""
+    """Holds the gathers to be pictured, with the `chosen` among them, and `slices` across them."""
 
-    def __init__(self, ledger: Ledger, scratch: Callable[[], BinaryIO]) -> None:
-        self._ledger, self._scratch = ledger, scratch
+    def __init__(self, stats: Statistics, scratch: Callable[[], BinaryIO]) -> None:
+        self._statistics, self._scratch = stats, scratch
         self._held: dict[int, tuple[Comparison, BinaryIO]] = {}
-        self.chosen: list[Entry] = []
+        self.chosen: list[ScoredGather] = []
         self.slices: list[Comparison] = []
         self.shapes: dict[int, tuple[int, ...]] = {}  # by the number of each entry held
 
-    def offer(self, entry: Entry, comparison: Callable[[], Comparison]) -> None:
-        """Once the entry is in the ledger, and in `chosen` if it belongs there."""
-        ledger = self._ledger
-        others = (ledger.leakiest, ledger.most_removed, ledger.least_removed)
-        entries = ledger.worst.entries[:_WORST_PICTURED] + ledger.even_sample + self.chosen
+    def offer(self, entry: ScoredGather, comparison: Callable[[], Comparison]) -> None:
+        """Keep a gather if it now earns a picture. It must be in the statistics and `chosen`."""
+        stats = self._statistics
+        others = (stats.leakiest, stats.most_removed, stats.least_removed)
+        entries = stats.worst.entries[:_WORST_PICTURED] + stats.even_sample + self.chosen
         entries += [entry for ranking in others for entry in ranking.entries[:_OTHERS_PICTURED]]
         wanted = {entry.number for entry in entries}
         for number in self._held.keys() - wanted:

@@ -31,8 +31,8 @@ _LARGEST = 1e30  # in units of the input's RMS; the page holds float32
 
 
 @dataclass(frozen=True)
-class Order:
-    """For a picture, which any core may encode."""
+class PictureTask:
+    """A picture to be encoded, on any core."""
 
     comparison: Comparison
     thinning: Thinning
@@ -42,8 +42,8 @@ def packed(values: Array, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype).data).decode()
 
 
-def encode_picture(order: Order) -> Json:
-    shown = order.comparison
+def encode_picture(task: PictureTask) -> Json:
+    shown = task.comparison
     level = rms(shown.noisy) or 1.0
     noisy, removed = (
         np.clip(data / np.float64(level), -_LARGEST, _LARGEST).astype(np.float32)
@@ -52,7 +52,7 @@ def encode_picture(order: Order) -> Json:
     live = noisy != 0 if shown.is_map else live_samples(noisy)
     assessment = assess(noisy, removed, live)
     similarity = assessment.similarity if assessment else means_of(0 * noisy, CELL)
-    picture = _sections(replace(shown, noisy=noisy, removed=removed), similarity, order.thinning)
+    picture = _sections(replace(shown, noisy=noisy, removed=removed), similarity, task.thinning)
     if assessment and not shown.is_map:
         picture["spectra"] = encode_spectra(assessment.spectra, shown.down)
         picture["fk"] = _fk(noisy, removed, shown)
@@ -101,7 +101,7 @@ def _companded(data: Array) -> Json:
 
 
 def encode_spectra(power: Array, time: Axis) -> Json:
-    """`power` is as in an `Assessment`."""
+    """Pack the spectra of an `Assessment`, in dB."""
     frequency = coarser(frequency_axis(time), band_width(time.n))
     decibels = _below_input_peak(power)
     return {
@@ -111,7 +111,7 @@ def encode_spectra(power: Array, time: Axis) -> Json:
 
 
 def _fk(noisy: Array, removed: Array, shown: Comparison) -> Json:
-    """Of balanced traces, or the loudest would spread over every wavenumber."""
+    """Pack the f-k spectra of balanced traces; the loudest would spread over every wavenumber."""
     gains = balancing_gains(noisy)[:, None]
     cell = _cell_for((len(noisy), noisy.shape[1] // 2 + 1), _FK_SHAPE)
     layers = (noisy, noisy - removed, removed)
@@ -132,7 +132,7 @@ def _fk(noisy: Array, removed: Array, shown: Comparison) -> Json:
 
 
 def _below_input_peak(power: Array) -> Array:
-    """In dB. The input is the first layer."""
+    """Convert to dB below the peak of the first layer, which is the input."""
     return np.asarray(10 * np.log10(np.maximum(power / power[0].max(), 1e-12)))
 
 

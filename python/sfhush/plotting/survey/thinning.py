@@ -9,7 +9,7 @@ _SAMPLES_PER_TRACE = 3  # the shape that thinning aims at, since time is the mor
 
 
 class Thinning(NamedTuple):
-    """Traces are skipped, since means of them would wipe out dips; samples are averaged."""
+    """Keeps one trace in `skip`, since means would wipe out dips, and averages `merge` samples."""
 
     skip: int
     merge: int
@@ -19,7 +19,7 @@ class Thinning(NamedTuple):
 
 
 def thin_to_fit(total: int, shapes: list[Shape], weights: list[int]) -> list[Thinning]:
-    """Shares of `total` samples go by the weights, and what one leaves goes to those after it."""
+    """Share `total` samples among pictures by weight. What one leaves goes to those after it."""
     thinnings, weight_left = {}, sum(weights)
     for k in sorted(range(len(shapes)), key=lambda k: shapes[k][0] * shapes[k][1] / weights[k]):
         thinnings[k] = _least_thinning(shapes[k], total * weights[k] // weight_left)

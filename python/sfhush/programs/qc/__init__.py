@@ -8,7 +8,7 @@ from sfhush.pipeline.geometry import HeaderRules
 from sfhush.programs.denoiser import Binning
 from sfhush.programs.figures import Clipping
 from sfhush.programs.picking import pick, same_traces
-from sfhush.programs.qc.settings import Check, Choosing, Masking, Page
+from sfhush.programs.qc.settings import Check, GatherChoice, Masking, Page
 from sfhush.report import log
 
 
@@ -34,7 +34,7 @@ def _check_one_gather(call: Call, source: Source, other: Source) -> None:
     from sfhush.plotting.page import Display, draw_page
 
     page, clipping = call[Page], call[Clipping]
-    section = pick(source, call[Choosing].as_picking(page.format))
+    section = pick(source, call[GatherChoice].as_picking(page.format))
     denoised = same_traces(other, section)
     title = ", ".join(filter(None, [page.title or call[Check].denoised, section.name]))
     display = Display(title, clipping.clip, clipping.pclip, bool(call[Check].balance))
@@ -56,5 +56,5 @@ PROGRAM = Program(
     "< noisy.sgy denoised=clean.sgy format=html > qc.html",
     check,
     (Check,),
-    (Page, Clipping, Choosing, HeaderRules, Masking, Binning, Reading),
+    (Page, Clipping, GatherChoice, HeaderRules, Masking, Binning, Reading),
 )

@@ -15,8 +15,8 @@ from sfhush.report import Decision
 
 
 @dataclass(frozen=True, kw_only=True)
-class Looking(Method):
-    """Stands in for a denoiser, so that the pipeline stages panels for it."""
+class PassThrough(Method):
+    """Stands in for a denoiser, so that the pipeline conditions tiles as it would for one."""
 
     needs_gaps_filled: ClassVar[bool] = False
 
@@ -36,7 +36,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Compared:
-    """In true amplitudes, and zero where there are no data.
+    """A gather, what was removed and their scores; in true amplitudes, and zero if not data.
 
     `altered` counts the traces in which the output changed a mute, a null or a constant.
     """
@@ -48,7 +48,7 @@ class Compared:
     decisions: set[Decision]
 
 
-def compare(method: Looking, pairs: list[Pair]) -> Compared:
+def compare(method: PassThrough, pairs: list[Pair]) -> Compared:
     panels, altered, decisions = [], 0, set()
     for pair in pairs:
         conditioning, samples = Conditioning(pair.tile, method), pair.tile.samples

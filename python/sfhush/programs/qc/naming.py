@@ -24,7 +24,7 @@ _LABELS = {
 
 
 def third_axis(source: Source) -> Axis:
-    """Of RSF. If it tells nothing, or there are more axes, it counts gathers from 1."""
+    """The axis along RSF's gathers. If it tells nothing, or there are more, it counts from 1."""
     axes = source.axes()[2:]
     if len(axes) != 1:
         return Axis(axes[0].n if axes else 1, 1, 1)
@@ -35,7 +35,7 @@ def third_axis(source: Source) -> Axis:
 
 
 class GatherNames:
-    """`key` is the header whose values name the gathers; there is none for RSF."""
+    """Names gathers by the header `key` or, in RSF, by their place on axis 3."""
 
     def __init__(self, gathers: Gathers, given_key: str | None) -> None:
         self._gathers, self._source = gathers, gathers.source
@@ -62,7 +62,7 @@ class GatherNames:
         return float((self._axis.o or 0) + (self._axis.d or 1) * gather)
 
     def _settle(self, source: SegySource, headers: Array) -> None:
-        """At the first gather, which may be longer than the guess could look."""
+        """Choose the key at the first gather, which may be longer than the guess could look."""
         if not self._is_settled:
             guess = self._gathers.guess
             steady = (key for key in guess.steady if source.key(headers, key).all())
@@ -70,7 +70,7 @@ class GatherNames:
             self.key, self._is_settled = None if key == ENSEMBLE else key, True
 
     def with_axes(self, noisy: Array, removed: Array, numbers: Array, headers: Array) -> Comparison:
-        """`numbers` and `headers` are as in a `PairedTile`."""
+        """Give a gather its real axes. `numbers` and `headers` are as in a `PairedTile`."""
         source = self._source
         if not isinstance(source, SegySource):
             axis = source.axes()[1]

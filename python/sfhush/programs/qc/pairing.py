@@ -16,7 +16,7 @@ from sfhush.pipeline.tiles.sections import Placement, Sections
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.programs.qc.comparing import Pair, count_altered
 from sfhush.programs.qc.naming import GatherNames
-from sfhush.quality.ledger import Place
+from sfhush.quality.statistics import Place
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,9 @@ class PairedTile:
 
 
 class Pairing:
-    """Iterate once. Each trace of data is in one tile, since overlaps would count it twice.
+    """Reads input and output in step, once, as paired tiles.
 
+    Each trace of data is in one tile, since overlaps would count it twice.
     `altered` counts the dead and auxiliary traces that the output does not hold as they were.
     """
 
@@ -99,7 +100,7 @@ class Pairing:
 
 
 def _own_pair(part: Placement, denoised: Array, start: int) -> Pair:
-    """Without the traces that another part holds too, or gaps at its ends."""
+    """Pair a tile with its output, less the traces that another holds too and gaps at its ends."""
     own = np.flatnonzero(part.tile.own)
     present = np.flatnonzero(part.rows[own] != GAP)
     own = own[present[0] : present[-1] + 1] if len(present) else own[:0]
@@ -113,7 +114,7 @@ def _own_pair(part: Placement, denoised: Array, start: int) -> Pair:
 
 
 def _within(pairs: list[Pair], most_traces: int) -> list[list[Pair]]:
-    """In as few groups as hold them. A gather that was sorted may be many tiles wide."""
+    """Pack panels into as few groups as hold them. A gather may be many tiles wide."""
     groups: list[list[Pair]] = [[]]
     for pair in pairs:
         if groups[-1] and sum(len(held.numbers) for held in [*groups[-1], pair]) > most_traces:

@@ -44,7 +44,7 @@ class Page(Picture):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Choosing(Gathering):
+class GatherChoice(Gathering):
     gather: tuple[int, ...] | None = param(
         None, "which gather or line to show, counting from 1; html takes a list", low=1
     )

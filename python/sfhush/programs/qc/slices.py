@@ -16,7 +16,7 @@ from sfhush.programs.denoiser import Binning
 from sfhush.programs.qc.comparing import Compared
 from sfhush.programs.qc.naming import third_axis
 from sfhush.programs.qc.pairing import PairedTile
-from sfhush.quality.lattice import Gridded, Lattice
+from sfhush.quality.decimation import DecimatedGrid, Gridded
 
 # What a screen can show; it bounds the memory too.
 _LINES_KEPT, _MOST_TRACES, _MOST_SAMPLES, _MAP_SIDE = 3, 1024, 1024, 400
@@ -24,11 +24,13 @@ _PRESTACK = re.compile("offset|angle|shot|source|receiver|gather|record|channel"
 
 
 class Slices:
+    """Collects the traces of those pictures as the gathers pass."""
+
     def __init__(self, source: Source, binning: Binning, time: float | None) -> None:
         self._source, self._binning = source, binning
         self._sample = _sample_at(source.time, time)
         self._merge = -(-source.time.n // _MOST_SAMPLES)
-        self._line: Lattice | None = Lattice((1, 2 * _MOST_TRACES))
+        self._line: DecimatedGrid | None = DecimatedGrid((1, 2 * _MOST_TRACES))
         # The axes that the two keys index; a header's values stand for themselves.
         self._axes = [Axis(0, 1, 0, "Inline"), Axis(0, 1, 0, "Crossline")]
         is_cube = True
@@ -38,7 +40,7 @@ class Slices:
             pairs = zip(axes, self._axes, strict=True)
             self._axes = [replace(axis, label=axis.label or usual.label) for axis, usual in pairs]
         shapes = (_LINES_KEPT, _MOST_TRACES), (_MOST_TRACES, _LINES_KEPT), (_MAP_SIDE, _MAP_SIDE)
-        self._cube = [Lattice(shape) for shape in shapes if is_cube]
+        self._cube = [DecimatedGrid(shape) for shape in shapes if is_cube]
 
     def add(self, tile: PairedTile, compared: Compared) -> None:
         numbers = tile.numbers[tile.numbers != GAP]
@@ -49,9 +51,9 @@ class Slices:
         if self._line:
             self._take(self._line, np.stack([0 * numbers, numbers], 1), tile, compared)
         if self._cube and (keys := self._keys(numbers, tile.headers)) is not None:
-            for lattice in self._cube:
-                self._take(lattice, keys, tile, compared)
-            if any(lattice.has_repeats for lattice in self._cube):
+            for grid in self._cube:
+                self._take(grid, keys, tile, compared)
+            if any(grid.has_repeats for grid in self._cube):
                 self._cube = []
 
     def _keys(self, numbers: Array, headers: Array) -> Array | None:
@@ -63,18 +65,18 @@ class Slices:
         is_first_cube = numbers[0] < lines * width
         return np.stack(np.divmod(numbers, width), 1) if is_first_cube else None
 
-    def _take(self, lattice: Lattice, keys: Array, tile: PairedTile, compared: Compared) -> None:
-        if len(wanted := lattice.wanted(keys)):
-            rows, is_map = np.flatnonzero(tile.numbers != GAP)[wanted], lattice in self._cube[2:]
+    def _take(self, grid: DecimatedGrid, keys: Array, tile: PairedTile, compared: Compared) -> None:
+        if len(wanted := grid.wanted(keys)):
+            rows, is_map = np.flatnonzero(tile.numbers != GAP)[wanted], grid in self._cube[2:]
             layers = [
                 data[rows, self._sample] if is_map else means_of(data[rows], (1, self._merge))
                 for data in (compared.noisy, compared.removed)
             ]
-            lattice.add(keys[wanted], np.stack(layers, 1))
+            grid.add(keys[wanted], np.stack(layers, 1))
 
     def views(self) -> list[Comparison]:
         views = []
-        grids = [lattice.gridded() for lattice in self._cube]
+        grids = [grid.gridded() for grid in self._cube]
         if grids and (plan := grids[-1]) and min(plan.values.shape[:2]) >= _LINES_KEPT:
             views += [self._vertical(grid, k, plan) for k, grid in enumerate(grids[:2]) if grid]
             views.append(self._time_slice(plan))

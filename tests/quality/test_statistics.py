@@ -8,8 +8,8 @@ from helpers import events, noisy
 from sfhush.dsp.pooling import means_of
 from sfhush.quality.assessment import Assessment, Scores, assess
 from sfhush.quality.curves import Curves
-from sfhush.quality.lattice import Lattice
-from sfhush.quality.ledger import LISTED, Ledger, Place
+from sfhush.quality.decimation import DecimatedGrid
+from sfhush.quality.statistics import LISTED, Place, Statistics
 
 CLEAN = events(61, 203)
 NOISY = noisy(CLEAN, 0.5)
@@ -54,27 +54,27 @@ def test_merged_curves_keep_every_spike_and_its_place():
     np.testing.assert_array_equal(places[:, 0], 16 * np.arange(63) + np.nanargmax(bins[..., 0], 1))
 
 
-def test_the_ledger_agrees_with_keeping_everything():
+def test_the_statistics_agree_with_keeping_everything():
     values = np.random.default_rng(0).uniform(0.01, 0.02, (3000, 3))
     values[[5, 2900], 0] = 0.2, 0.3
-    ledger = Ledger()
+    stats = Statistics()
     for number, row in enumerate(values.tolist(), 1):
-        ledger.add(Place(number, number, number), Assessment(Scores(*row), 1, 9, None, np.ones(3)))
-    assert [entry.number for entry in ledger.worst.entries[:2]] == [2900, 5]
-    least = [entry.number for entry in ledger.least_removed.entries]
+        stats.add(Place(number, number, number), Assessment(Scores(*row), 1, 9, None, np.ones(3)))
+    assert [entry.number for entry in stats.worst.entries[:2]] == [2900, 5]
+    least = [entry.number for entry in stats.least_removed.entries]
     assert least == np.argsort(values[:, 2])[:LISTED].tolist()
-    assert ledger.outliers()[1] == 2
+    assert stats.outliers()[1] == 2
     expected = np.median(values[:, 0]), *values[:, 1:].mean(0)
-    assert ledger.overall() == pytest.approx(expected, rel=0.01)
+    assert stats.overall() == pytest.approx(expected, rel=0.01)
 
 
-def test_a_lattice_thins_evenly_whatever_the_increments():
+def test_a_decimated_grid_thins_evenly_whatever_the_increments():
     keys = np.reshape(np.meshgrid(900 - 3 * np.arange(100), 7 + 2 * np.arange(50)), (2, -1)).T
-    lattice = Lattice((30, 3))
+    grid = DecimatedGrid((30, 3))
     for block in np.array_split(keys, 37):
-        rows = lattice.wanted(block)
-        lattice.add(block[rows], block[rows] @ [1000, 1])
-    grid = lattice.gridded()
+        rows = grid.wanted(block)
+        grid.add(block[rows], block[rows] @ [1000, 1])
+    grid = grid.gridded()
     assert [numbers.tolist() for numbers in grid.numbers] == [list(range(612, 901, 12)), [7, 71]]
     np.testing.assert_array_equal(
         grid.values, np.add.outer(1000 * grid.numbers[0], grid.numbers[1])

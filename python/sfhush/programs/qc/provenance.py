@@ -56,7 +56,7 @@ def _arrangement(pairing: Pairing, decisions: set[Decision]) -> Iterator[tuple[s
 
 
 def _file_name(source: Source) -> str:
-    """Some systems tell which file a descriptor reads."""
+    """The name of the file on stdin, on systems that tell it."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
         path = os.readlink(f"/proc/self/fd/{source.stream.file.fileno()}")
         return os.path.basename(path) if os.path.isfile(path) else ""
@@ -75,7 +75,7 @@ def _header_text(source: Source) -> str:
     return "\n".join(cards).strip() or "The input has no text header."
 
 
-class _Keeper(logging.Handler):
+class _WarningRecorder(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.messages: list[str] = []
@@ -86,11 +86,11 @@ class _Keeper(logging.Handler):
 
 
 @contextlib.contextmanager
-def noting_warnings() -> Iterator[list[str]]:
-    """Whoever is mailed the page does not see stderr."""
-    keeper = _Keeper()
-    log.addHandler(keeper)
+def recording_warnings() -> Iterator[list[str]]:
+    """Collect the warnings for the page, since whoever is mailed it does not see stderr."""
+    recorder = _WarningRecorder()
+    log.addHandler(recorder)
     try:
-        yield keeper.messages
+        yield recorder.messages
     finally:
-        log.removeHandler(keeper)
+        log.removeHandler(recorder)

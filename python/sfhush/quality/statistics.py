@@ -1,4 +1,4 @@
-"""What is remembered of a survey's gathers, in memory that does not grow with their number."""
+"""Statistics of a survey's scores, in memory that does not grow with its size."""
 
 import bisect
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _FEWEST_TO_COMPARE = 3
 
 @dataclass(frozen=True)
 class Place:
-    """Of a gather, or of a tile of one. All count from 1, as the parameters of sfhushqc do.
+    """Where a gather, or a tile of one, lies. All count from 1, as sfhushqc's parameters do.
 
     `value` is that of the gather's key. `trace` is the first trace's number in the file, and
     `span` holds the first and last within the gather, for a tile.
@@ -34,8 +34,8 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`number` is its position along the curves, from zero."""
+class ScoredGather:
+    """A gather or tile with its scores. `number` is its position along the curves, from zero."""
 
     number: int
     place: Place
@@ -43,24 +43,25 @@ class Entry:
 
 
 class Ranking:
-    """The entries that `badness` puts highest, worst first; of equals, the earlier."""
+    """The entries that `severity` puts highest, worst first; of equals, the earlier."""
 
-    def __init__(self, badness: Callable[[Scores], tuple[float, ...]]) -> None:
-        self.entries: list[Entry] = []
-        self._badness = badness
+    def __init__(self, severity: Callable[[Scores], tuple[float, ...]]) -> None:
+        self.entries: list[ScoredGather] = []
+        self._severity = severity
 
-    def _order(self, entry: Entry) -> list[float]:
-        return [-value for value in self._badness(entry.scores)]
+    def _order(self, entry: ScoredGather) -> list[float]:
+        return [-value for value in self._severity(entry.scores)]
 
-    def offer(self, entry: Entry) -> None:
+    def offer(self, entry: ScoredGather) -> None:
         if len(self.entries) < LISTED or self._order(entry) < self._order(self.entries[-1]):
             bisect.insort(self.entries, entry, key=self._order)
             del self.entries[LISTED:]
 
 
-class Ledger:
-    """`checked` counts the gathers or tiles with data, and `untouched` those that lost nothing.
+class Statistics:
+    """The curves, rankings and totals of a survey's scores.
 
+    `checked` counts the gathers or tiles with data, and `untouched` those that lost nothing.
     In the `eventless` no loss can be measured, so the median leaves them out too.
     `altered` counts the traces in which the output changed what is not data.
     """
@@ -72,7 +73,7 @@ class Ledger:
         self.leakiest = Ranking(lambda scores: (scores.leakage,))
         self.most_removed = Ranking(lambda scores: (scores.removed,))
         self.least_removed = Ranking(lambda scores: (-scores.removed,))
-        self.even_sample: list[Entry] = []
+        self.even_sample: list[ScoredGather] = []
         self.checked = self.untouched = self.eventless = self.altered = self.gathers = 0
         self.has_tiles = False
         self.spectra: Array | float = 0.0  # every gather counts alike, however loud
@@ -81,13 +82,13 @@ class Ledger:
         self._samples = 0
         self._unit = self._leakage = self._energy = self._removed_energy = 0.0
 
-    def add(self, place: Place, assessment: Assessment | None) -> Entry | None:
+    def add(self, place: Place, assessment: Assessment | None) -> ScoredGather | None:
         scores = assessment.scores if assessment else None
         self.curves.add((place.gather, place.value, place.trace), scores)
         self.gathers, self.has_tiles = place.gather, self.has_tiles or bool(place.span)
         if assessment is None:
             return None
-        entry = Entry(self.curves.count - 1, place, assessment.scores)
+        entry = ScoredGather(self.curves.count - 1, place, assessment.scores)
         for ranking in (self.worst, self.leakiest, self.most_removed, self.least_removed):
             ranking.offer(entry)
         if self.checked % self._stride == 0:

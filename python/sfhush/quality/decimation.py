@@ -1,4 +1,4 @@
-"""An even lattice of a cube's traces, gathered in one pass and in bounded memory."""
+"""An even grid of a cube's traces, gathered in one pass and in bounded memory."""
 
 from dataclasses import dataclass
 
@@ -12,13 +12,13 @@ _LEAST_FILL = 0.15  # a diagonal line through a cube fills less of its box
 
 @dataclass(frozen=True)
 class Gridded:
-    """`values` has an axis for each of the two keys, whose values are in `numbers`."""
+    """Traces on a grid: `values` has an axis for each of two keys, whose values are `numbers`."""
 
     values: Array
     numbers: tuple[Array, Array]
 
 
-class Lattice:
+class DecimatedGrid:
     """Keeps the traces whose two keys are each a multiple of a stride from the first trace's.
 
     A stride doubles whenever its key has more values than `most` allows. So neither the cube's
@@ -57,7 +57,7 @@ class Lattice:
         self._traces = {at: t for at, t in self._traces.items() if at[axis] in self._seen[axis]}
 
     def gridded(self) -> Gridded | None:
-        """Missing traces are zero. None if the traces do not plainly fill a grid."""
+        """Lay the traces out, with zeros for missing ones. None if they do not fill a grid."""
         if not self._traces or self.has_repeats:
             return None
         bins = Bins(np.array(list(self._traces)))
