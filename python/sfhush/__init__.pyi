@@ -31,9 +31,10 @@ def ddtf(
     tamount: ArrayLike | None = None, ortho: bool = False, rect1: int = 20, rect2: int = 10,
     check: bool = True, group: int = 1, null: float | None = None, constants: bool = True,
     keepbias: bool = True, dt: float | None = None, t0: float | None = None,
-    key: ArrayLike | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
-    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
-    seed: int = 0, tile: int | None = None, threads: int | None = None, workers: int | None = None,
+    key: ArrayLike | None = None, sensor: str | None = None, stretch: float = 0.25,
+    velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
+    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, seed: int = 0,
+    tile: int | None = None, threads: int | None = None, workers: int | None = None,
     scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """Data-driven tight frame: learns orthogonal filters that make the data sparse, and
@@ -50,10 +51,11 @@ def denoise(
     ortho: bool = False, rect1: int = 20, rect2: int = 10, check: bool = True, group: int = 1,
     null: float | None = None, constants: bool = True, keepbias: bool = True,
     dt: float | None = None, t0: float | None = None, key: ArrayLike | None = None,
-    stretch: float = 0.25, velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
-    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, device: str = 'auto',
-    bf16: bool = True, seed: int = 0, tile: int | None = None, threads: int | None = None,
-    workers: int | None = None, scheduler: str | None = None, verb: bool = False,
+    sensor: str | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
+    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
+    device: str = 'auto', bf16: bool = True, seed: int = 0, tile: int | None = None,
+    threads: int | None = None, workers: int | None = None, scheduler: str | None = None,
+    verb: bool = False,
 ) -> Array:
     """Remove random noise, with no parameter to tune."""
 
@@ -67,10 +69,11 @@ def dip(
     ortho: bool = False, rect1: int = 20, rect2: int = 10, check: bool = True, group: int = 1,
     null: float | None = None, constants: bool = True, keepbias: bool = True,
     dt: float | None = None, t0: float | None = None, key: ArrayLike | None = None,
-    stretch: float = 0.25, velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
-    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, device: str = 'auto',
-    bf16: bool = True, seed: int = 0, tile: int | None = None, threads: int | None = None,
-    workers: int | None = None, scheduler: str | None = None, verb: bool = False,
+    sensor: str | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
+    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
+    device: str = 'auto', bf16: bool = True, seed: int = 0, tile: int | None = None,
+    threads: int | None = None, workers: int | None = None, scheduler: str | None = None,
+    verb: bool = False,
 ) -> Array:
     """Deep image prior (Liu et al., 2020): a generator fitted to each gather, and stopped early."""
 
@@ -83,9 +86,10 @@ def emd(
     tamount: ArrayLike | None = None, ortho: bool = False, rect1: int = 20, rect2: int = 10,
     check: bool = True, group: int = 1, null: float | None = None, constants: bool = True,
     keepbias: bool = True, dt: float | None = None, t0: float | None = None,
-    key: ArrayLike | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
-    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
-    seed: int = 0, tile: int | None = None, threads: int | None = None, workers: int | None = None,
+    key: ArrayLike | None = None, sensor: str | None = None, stretch: float = 0.25,
+    velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
+    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, seed: int = 0,
+    tile: int | None = None, threads: int | None = None, workers: int | None = None,
     scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """EMD: removes the fastest oscillation across traces at each frequency, or along each trace."""
@@ -99,9 +103,10 @@ def fx(
     tamount: ArrayLike | None = None, ortho: bool = False, rect1: int = 20, rect2: int = 10,
     check: bool = True, group: int = 1, null: float | None = None, constants: bool = True,
     keepbias: bool = True, dt: float | None = None, t0: float | None = None,
-    key: ArrayLike | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
-    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
-    seed: int = 0, tile: int | None = None, threads: int | None = None, workers: int | None = None,
+    key: ArrayLike | None = None, sensor: str | None = None, stretch: float = 0.25,
+    velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
+    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, seed: int = 0,
+    tile: int | None = None, threads: int | None = None, workers: int | None = None,
     scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """f-x deconvolution: keeps what neighbouring traces predict, frequency by frequency."""
@@ -115,10 +120,11 @@ def gan(
     ortho: bool = False, rect1: int = 20, rect2: int = 10, check: bool = True, group: int = 1,
     null: float | None = None, constants: bool = True, keepbias: bool = True,
     dt: float | None = None, t0: float | None = None, key: ArrayLike | None = None,
-    stretch: float = 0.25, velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
-    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, device: str = 'auto',
-    bf16: bool = True, seed: int = 0, tile: int | None = None, threads: int | None = None,
-    workers: int | None = None, scheduler: str | None = None, verb: bool = False,
+    sensor: str | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
+    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
+    device: str = 'auto', bf16: bool = True, seed: int = 0, tile: int | None = None,
+    threads: int | None = None, workers: int | None = None, scheduler: str | None = None,
+    verb: bool = False,
 ) -> Array:
     """Apply a CycleGAN (Sun et al., 2023) that sfhushgantrain has made."""
 
@@ -132,9 +138,10 @@ def mssa(
     tamount: ArrayLike | None = None, ortho: bool = False, rect1: int = 20, rect2: int = 10,
     check: bool = True, group: int = 1, null: float | None = None, constants: bool = True,
     keepbias: bool = True, dt: float | None = None, t0: float | None = None,
-    key: ArrayLike | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
-    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
-    seed: int = 0, tile: int | None = None, threads: int | None = None, workers: int | None = None,
+    key: ArrayLike | None = None, sensor: str | None = None, stretch: float = 0.25,
+    velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
+    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, seed: int = 0,
+    tile: int | None = None, threads: int | None = None, workers: int | None = None,
     scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """MSSA: rank reduction of each frequency's Hankel matrix, in overlapping windows."""
@@ -150,11 +157,11 @@ def sim(
     tamount: ArrayLike | None = None, ortho: bool = False, rect1: int = 20, rect2: int = 10,
     check: bool = True, group: int = 1, null: float | None = None, constants: bool = True,
     keepbias: bool = True, dt: float | None = None, t0: float | None = None,
-    key: ArrayLike | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
-    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
-    device: str = 'auto', bf16: bool = True, seed: int = 0, tile: int | None = None,
-    threads: int | None = None, workers: int | None = None, scheduler: str | None = None,
-    verb: bool = False,
+    key: ArrayLike | None = None, sensor: str | None = None, stretch: float = 0.25,
+    velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
+    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, device: str = 'auto',
+    bf16: bool = True, seed: int = 0, tile: int | None = None, threads: int | None = None,
+    workers: int | None = None, scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """Local similarity and replacement (Gao et al., 2023), trained on the noisy data."""
 
@@ -170,10 +177,11 @@ def tae(
     ortho: bool = False, rect1: int = 20, rect2: int = 10, check: bool = True, group: int = 1,
     null: float | None = None, constants: bool = True, keepbias: bool = True,
     dt: float | None = None, t0: float | None = None, key: ArrayLike | None = None,
-    stretch: float = 0.25, velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
-    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, device: str = 'auto',
-    bf16: bool = True, seed: int = 0, tile: int | None = None, threads: int | None = None,
-    workers: int | None = None, scheduler: str | None = None, verb: bool = False,
+    sensor: str | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
+    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
+    device: str = 'auto', bf16: bool = True, seed: int = 0, tile: int | None = None,
+    threads: int | None = None, workers: int | None = None, scheduler: str | None = None,
+    verb: bool = False,
 ) -> Array:
     """Tied-weights autoencoder (Zhou et al., 2021), trained on patches of the noisy data."""
 
@@ -183,8 +191,8 @@ def train_gan(
     kernel: int = 3, blocks: int = 4, cycle: float = 10.0, identity: float = 5.0, history: int = 50,
     lr: float = 0.0005, model: FilePath | None = None, save: FilePath | None = None,
     checkpoint: str | None = None, every: float = 20.0, published: bool = False,
-    threads: int | None = None, seed: int = 0, device: str = 'auto', bf16: bool = True,
-    verb: bool = False,
+    null: float | None = None, threads: int | None = None, seed: int = 0, device: str = 'auto',
+    bf16: bool = True, verb: bool = False,
 ) -> None:
     """Train a CycleGAN (Sun et al., 2023) from unpaired noisy and clean arrays, for `gan`."""
 
@@ -198,9 +206,9 @@ def wavelet(
     ortho: bool = False, rect1: int = 20, rect2: int = 10, check: bool = True, group: int = 1,
     null: float | None = None, constants: bool = True, keepbias: bool = True,
     dt: float | None = None, t0: float | None = None, key: ArrayLike | None = None,
-    stretch: float = 0.25, velocity: ArrayLike | None = None, offset: ArrayLike | None = None,
-    tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None, seed: int = 0,
-    tile: int | None = None, threads: int | None = None, workers: int | None = None,
+    sensor: str | None = None, stretch: float = 0.25, velocity: ArrayLike | None = None,
+    offset: ArrayLike | None = None, tnmo: ArrayLike | None = None, vnmo: ArrayLike | None = None,
+    seed: int = 0, tile: int | None = None, threads: int | None = None, workers: int | None = None,
     scheduler: str | None = None, verb: bool = False,
 ) -> Array:
     """2-D wavelet shrinkage, averaged over shifts of the data."""

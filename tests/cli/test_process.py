@@ -6,6 +6,7 @@ import select
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def test_manual(name):
     text = run([name, "--help"]).out.decode()
     assert text.startswith(f"NAME\n    {name}\nDESCRIPTION")
     assert "verb=n [y/n]" in text
-    assert run([name]).out.decode() == text
+    assert run([name], Path(os.devnull)).out.decode() == text
     assert (BIN / name).exists()
 
 

@@ -64,6 +64,7 @@ from sfhush.programs.main import main
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.int("timeaxis")  # [at least 1 and at most 9] the axis of RSF on stdin that is time; by default its labels decide
 # par.string("par")  # a file of more parameters
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("output")  # write this file in place of stdout; not taken from par=

@@ -19,11 +19,13 @@ from sfhush.programs.main import main
 # par.string("noise")  # write the added noise here
 # par.int("seed", 0)  # [at least 0] seed of the noise
 # par.string("format")  # [rsf, segy, su] format of the outputs; that of the input by default
+# par.float("null")  # the value that marks missing samples, which may be nan or inf
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong
 # par.float("dt")  # [above 0] sample interval of stdin in seconds, if its header is wrong
 # par.int("ns")  # [at least 1 and at most 33554432] samples per SEG-Y or SU trace of stdin, if its header is wrong
+# par.int("timeaxis")  # [at least 1 and at most 9] the axis of RSF on stdin that is time; by default its labels decide
 # par.string("par")  # a file of more parameters
 # par.string("input")  # read this file in place of stdin; not taken from par=
 # par.string("output")  # write this file in place of stdout; not taken from par=

@@ -1,19 +1,29 @@
 """From Madagascar's `key=value` words to checked settings."""
 
 import difflib
+import functools
+import itertools
 import os
 import re
+import urllib.parse
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from sfhush.errors import HushError
-from sfhush.formats.rsf.assignments import decode_text, parse_assignments, unquote
+from sfhush.formats.rsf.assignments import (
+    decode_text,
+    loose_words,
+    parse_assignments,
+    spaced_keys,
+    unquote,
+)
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
 from sfhush.settings import Parameter
 
 MAX_PAR_BYTES = 2**24
 MAX_LIST = 100_000
+_MOST_LOOSE_WORDS = 8  # named in a warning
 # Programs share par= files, and to sfmath output= is a formula.
 _COMMAND_LINE_ONLY = ("input", "output")
 _BOOLEANS = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(
@@ -24,6 +34,10 @@ _REPEAT = re.compile(r"(\d{1,9})[x*](.*)", re.ASCII)
 # A colon parts the files of a list, except after a drive's letter.
 _DRIVE = r"[A-Za-z]:[\\/]" if os.name == "nt" else r"[A-Za-z]:\\"
 _LISTED_FILE = re.compile(rf"(?:^|:)((?:{_DRIVE})?[^:]*)")
+
+
+class _PercentEncoded(str):
+    """The value of `key%=`, by which a flow passes any text through SCons and the shell."""
 
 
 def read_words(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
@@ -38,8 +52,10 @@ def read_words(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
             values["par"] = unquote(value)
         elif key in known:
             values[key] = unquote(value)
+        elif key.removesuffix("%") in known:
+            values[key[:-1]] = _PercentEncoded(value)
         else:
-            nearest = difflib.get_close_matches(key.lower(), known, 1, cutoff=0)[0]
+            nearest = difflib.get_close_matches(key[:60].lower(), known, 1, cutoff=0)[0]
             log.warning("ignoring the unknown parameter %s=; the nearest is %s=", key, nearest)
     return values
 
@@ -56,8 +72,13 @@ def _read_par(path: str, known: Collection[str]) -> dict[str, str]:
     values = parse_assignments(text, f"par={path}")
     if "par" in values:
         log.warning("par=%s names another par= file, which is not read", path)
-    if loose := re.search(r"(\w+)[ \t]+=", re.sub(r'"[^"]*"', "", text)):
-        log.warning("par=%s has a space between %s and =, so that sets nothing", path, loose[1])
+    if spaced := list(spaced_keys(text)):
+        log.warning("par=%s has a space between %.60s and =, so that sets nothing", path, spaced[0])
+    elif loose := list(itertools.islice(loose_words(text), _MOST_LOOSE_WORDS)):
+        log.warning(
+            "ignoring %s in par=%s: parameters are key=value, and lists have commas and no spaces",
+            *(", ".join(repr(word[:60]) for word in loose), path),
+        )
     usable = {key.lower(): key for key in known if key not in _COMMAND_LINE_ONLY}
     for key in values:
         if key not in known and (meant := usable.get(key.lower())):
@@ -66,6 +87,11 @@ def _read_par(path: str, known: Collection[str]) -> dict[str, str]:
 
 
 def parse_value(parameter: Parameter, text: str) -> Any:
+    if isinstance(text, _PercentEncoded):
+        decode = functools.partial(urllib.parse.unquote, errors="surrogateescape")
+        if parameter.is_list and parameter.kind is str:
+            return tuple(map(decode, text.split(":")))
+        text = decode(text[:])
     if not parameter.is_list:
         return _scalar(parameter, text, text)
     if parameter.kind is str:
@@ -93,7 +119,7 @@ def _scalar(parameter: Parameter, text: str, whole: str) -> Any:
             raise HushError(f"{given} needs a file name")
         return text
     if not parameter.rule.is_finite and text.lower().lstrip("+-") in ("nan", "inf"):
-        return float(text.lstrip("+-"))
+        return float(text[-4:])
     if len(text) > 400 or not _NUMBER.fullmatch(text):
         raise HushError(
             f"{given} is not {'a list of numbers' if parameter.is_list else 'a number'}"

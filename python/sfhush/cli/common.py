@@ -57,10 +57,22 @@ class Reading(Settings):
         low=1,
         high=MAX_SAMPLES,
     )
+    timeaxis: int | None = param(
+        None, "the axis of RSF on stdin that is time; by default its labels decide", low=1, high=9
+    )
 
     def overrides(self) -> Overrides:
         code = _SAMPLE_FORMATS.get(self.sampleformat or "")
-        return Overrides(self.endian, code, self.dt, self.ns, self.sampleendian)
+        return Overrides(self.endian, code, self.dt, self.ns, self.sampleendian, self.timeaxis)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nulls(Settings):
+    section = Section.FILES
+
+    null: float | None = param(
+        None, "the value that marks missing samples, which may be nan or inf", is_finite=False
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

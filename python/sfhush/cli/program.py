@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sfhush.cli.arguments import parse_value
-from sfhush.cli.common import Common, Reading
+from sfhush.cli.common import Common, Nulls, Reading
 from sfhush.errors import HushError
 from sfhush.files import identity, is_terminal
 from sfhush.formats.base import Overrides, Source
@@ -115,12 +115,13 @@ class Call(contextlib.ExitStack):
     def _open_stream(self, key: str, path: str) -> ByteStream:
         stream = ByteStream.open(path, f"{key}=")
         stream.name = f"{key}={path}"
-        self.callback(stream.close)
         return stream
 
     def _open_source(self, stream: ByteStream, opener: Opener, overrides: Overrides) -> Source:
         stream.scratch = self.outputs.scratch
+        self.callback(stream.close)
         source = opener(stream, overrides)
+        source.null = self[Nulls].null if self.takes(Nulls) else None
         self.callback(source.stream.close)
         own = {stream.identity, source.stream.identity} - {None}
         if identity(self.outputs.stdout.fileno()) in own:

@@ -11,7 +11,7 @@ from sfhush.cli.messages import messages_on
 from sfhush.cli.program import DRY_RUN, Call, Program
 from sfhush.cli.selfdoc import manual
 from sfhush.errors import HushError
-from sfhush.files import is_terminal
+from sfhush.files import identity, is_terminal
 from sfhush.formats.outputs import Outputs
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
@@ -44,8 +44,7 @@ def _run(program: Program, words: Sequence[str], stdin: ByteStream, outputs: Out
     if "--version" in words:
         outputs.stdout.write(f"{program.name} {__version__}\n".encode())
         return
-    is_idle = not words and (is_terminal(stdin.file) or not stdin.peek(1))
-    if is_idle or {"--help", "-h"} & set(words):
+    if (not words and _is_idle(program, stdin, outputs)) or {"--help", "-h"} & set(words):
         outputs.stdout.write(manual(program).encode())
         return
     values = read_words(words, [p.key for p in program.parameters()] + ["--out", DRY_RUN.key])
@@ -55,6 +54,17 @@ def _run(program: Program, words: Sequence[str], stdin: ByteStream, outputs: Out
         if common.input and not call.takes(Reading):
             log.warning("ignoring input=%s, since this program reads no data", common.input)
         program.run(call)
+
+
+def _is_idle(program: Program, stdin: ByteStream, outputs: Outputs) -> bool:
+    """Whether no data were meant. An empty pipe or file comes from a program that failed."""
+    if is_terminal(stdin.file):
+        return True
+    if stdin.peek(1):
+        return False
+    return Reading not in program.settings or (
+        stdin.is_device and not identity(outputs.stdout.fileno())
+    )
 
 
 def _cause(error: Exception) -> str:

@@ -55,6 +55,13 @@ class TraceCorrelation:
         )
         return float(abs(waves) + shapes) / (2 * len(first))
 
+    def by_step(self, steps: range) -> list[float]:
+        """The mean correlation of each trace with the one so many further on, for each step."""
+        waves, shapes = (x @ x.T for x in (self._waveforms, self._envelopes))
+        return [
+            float(abs(waves.trace(k)) + shapes.trace(k)) / (2 * (len(waves) - k)) for k in steps
+        ]
+
     def of_order(self, order: Array) -> float:
         """The mean correlation of neighbours in this order.
 

@@ -9,8 +9,10 @@ from typing import Literal
 import numpy as np
 
 from sfhush.arrays import Array, Mask
+from sfhush.dsp.runs import is_null
 from sfhush.errors import HushError
-from sfhush.formats.labels import FOOT, METRES, SECONDS
+from sfhush.formats.labels import FOOT, METRES, SECONDS, plain_unit
+from sfhush.formats.precision import warn_if_spoilt
 from sfhush.formats.stream import ByteStream
 
 Format = Literal["rsf", "segy", "su"]
@@ -30,16 +32,19 @@ class Axis:
     unit: str = ""
 
     def values(self) -> Array:
-        return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
+        return self.at(np.arange(self.n))
+
+    def at(self, indices: Array) -> Array:
+        return (self.o or 0.0) + (self.d or 1.0) * indices
 
     def in_seconds(self) -> "Axis":
-        factor = SECONDS.get(self.unit.lower())
+        factor = SECONDS.get(plain_unit(self.unit, self.label))
         return self if factor is None else self._scaled(factor, "s")
 
     @property
     def metres(self) -> float | None:
         """The length of its unit in metres, or None if that is no length."""
-        return METRES.get(self.unit.lower())
+        return METRES.get(plain_unit(self.unit, self.label))
 
     @property
     def is_depth(self) -> bool:
@@ -65,6 +70,7 @@ class Overrides:
     interval: float | None = None
     samples: int | None = None
     sample_endian: str | None = None
+    time_axis: int | None = None
 
 
 @dataclass(frozen=True)
@@ -87,10 +93,15 @@ class Traces:
 
 
 class Source(ABC):
-    """An open input. `position` counts the traces read so far."""
+    """An open input. `position` counts the traces read so far.
+
+    Integers are processed as `float_type`. `null` marks missing samples, for `blocks`.
+    """
 
     format: Format
     time: Axis
+    float_type: type[np.floating] = np.float32
+    null: float | None = None
     gather_numbers: Array | None = None  # of every trace, where a Python caller gives them
 
     def __init__(self, name: str, stream: ByteStream) -> None:
@@ -121,6 +132,20 @@ class Source(ABC):
     def require_finite(self, values: Array, first_trace: int) -> None:
         require_finite(values, self.name, first_trace)
 
+    def checked(self, block: Traces, first_trace: int, fill: float = 0.0) -> Traces:
+        """Refuse NaN and Inf, but for the nulls, which become `fill` and are marked as `kept`."""
+        nulls = None if self.null is None else is_null(block.samples, self.null)
+        values = block.samples if nulls is None else np.where(nulls, 0, block.samples)
+        self.require_finite(values, first_trace)
+        if nulls is None:
+            return block
+        values[nulls] = fill
+        return replace(block, samples=values, kept=nulls)
+
+    def keep_stored_order(self) -> None:
+        """Take traces along axis 1, wherever time is. Call it before any trace is read."""
+        return
+
     @abstractmethod
     def rewind(self) -> None:
         """Go back to the first trace."""
@@ -139,11 +164,10 @@ class Source(ABC):
     def block_size(self) -> int:
         return max(1, _BLOCK_SAMPLES // self.time.n)
 
-    def blocks(self) -> Iterator[Traces]:
+    def blocks(self, fill: float = 0.0) -> Iterator[Traces]:
         """The remaining traces as finite real numbers: float32, or float64 if stored so."""
         for block in self.unchecked_blocks():
-            self.require_finite(block.samples, self.position - len(block.samples))
-            yield block
+            yield self.checked(block, self.position - len(block.samples), fill)
 
     def unchecked_blocks(self) -> Iterator[Traces]:
         """As `blocks`, for a caller that knows where NaN and Inf do no harm."""
@@ -155,7 +179,9 @@ class Source(ABC):
                     "take the real part, or transform back to time"
                 )
             if samples.dtype.kind != "f":
-                samples = samples.astype(np.float32)
+                if self.float_type is np.float32:
+                    warn_if_spoilt(samples)
+                samples = samples.astype(self.float_type)
             yield replace(block, samples=samples)
 
     def read_all(self) -> Array:

@@ -1,6 +1,7 @@
 """Recognising a stream's format from its bytes."""
 
 import codecs
+import re
 from dataclasses import replace
 
 from sfhush.errors import HushError
@@ -9,10 +10,11 @@ from sfhush.formats.foreign.kinds import foreign_format
 from sfhush.formats.rsf.header import MARKER
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.segy.layout import FILE_HEADER_BYTES, ORDERS, Layout, get_field, is_revision_2
+from sfhush.formats.segy.sample_bits import with_float_format, with_sample_order
 from sfhush.formats.segy.samples import FORMATS, IEEE
 from sfhush.formats.segy.search import file_header, read_tape_label, segy_layout, segy_order
 from sfhush.formats.segy.source import SegySource
-from sfhush.formats.segy.su_layout import su_layout, with_sample_order
+from sfhush.formats.segy.su_layout import su_layout
 from sfhush.formats.segy.trailers import with_trailers
 from sfhush.formats.stream import GZIP_START, ByteStream
 from sfhush.report import log
@@ -26,11 +28,15 @@ def open_source(stream: ByteStream, overrides: Overrides = _NO_OVERRIDES) -> Sou
     stream.decompress()
     head = stream.peek(FILE_HEADER_BYTES)
     if not head:
-        raise HushError(f"{stream.name} is empty")
+        raise HushError(
+            f"{stream.name} is empty; if another program was to write it, that one failed"
+        )
     if kind := foreign_format(stream):
         raise kind.refusal(stream)
     if _is_rsf(stream, head):
         return RsfSource(stream, overrides)
+    if overrides.time_axis:
+        log.warning("ignoring timeaxis=, which is for RSF")
     if layout := _as_su(stream, overrides) or _as_segy(stream, overrides):
         return SegySource(stream, layout, overrides)
     raise HushError(f"{stream.name} {_what_else(head)}")
@@ -80,8 +86,8 @@ def _as_segy(stream: ByteStream, overrides: Overrides) -> Layout | None:
     if overrides.sample_endian:
         layout = replace(layout, own_sample_order=ORDERS[overrides.sample_endian])
     if is_revision_2(head, order) and get_field(head, "trailers", order) == -1:
-        return with_trailers(stream, layout, get_field(head, "traces", order))
-    return layout
+        layout = with_trailers(stream, layout, get_field(head, "traces", order))
+    return layout if overrides.sample_format else with_float_format(stream, layout)
 
 
 def _what_else(head: bytes) -> str:
@@ -92,6 +98,8 @@ def _what_else(head: bytes) -> str:
             "is UTF-16 text, and no plain RSF header; if PowerShell's > wrote it, the data are "
             "ruined: make it again with output=FILE"
         )
+    if re.fullmatch(rb"[\s\d.,;eE+-]+", head.partition(b"\n")[2]):
+        return "is not RSF, SEG-Y or SU: it is text, with columns of numbers"
     if head[:1] not in (b"C", "C".encode("cp037")) or len(head) < 80:
         return f"is not RSF, SEG-Y or SU: it starts with {head[:12]!r}"
     if len(head) < FILE_HEADER_BYTES:

@@ -75,7 +75,10 @@ class Gathers:
         """Choose the roles and the key, and tell whether more traces could hardly change them."""
         headers = np.concatenate([block.headers for block in seen])
         codes = source.key(headers, "trid")
-        self.roles = Roles.by_codes(source, codes) if self._heeds_roles else Roles(source)
+        has_lengths = bool(source.key(headers, "ns").any())  # so that a blank header is padding
+        self.roles = (
+            Roles.by_codes(source, codes, has_lengths) if self._heeds_roles else Roles(source)
+        )
         is_data = self.roles.is_data(headers)
         if not self._key and is_data.any():
             sensors = self.roles.sensors(headers, self._sensor_key)
@@ -85,7 +88,7 @@ class Gathers:
             samples = np.concatenate([block.samples for block in seen])
             self.guess = GatherKeyFinder(source, headers, samples, is_data).guess(self._smallest)
         is_key_plain = bool(self._key) or self.guess.gathers_seen >= _ENOUGH_GATHERS
-        return is_key_plain and bool(is_data_code(codes).any())
+        return is_key_plain and bool((is_data_code(codes) & is_data).any())
 
     def _numbered(
         self, roles: Roles, blocks: Iterator[Traces], keys: tuple[str, ...]
@@ -125,10 +128,11 @@ def numbered_blocks(source: Source, key: str | None) -> Iterator[tuple[Traces, A
     return with_split_notice(Gathers(source, key))
 
 
-def with_split_notice(gathers: Gathers) -> Iterator[tuple[Traces, Array]]:
+def with_split_notice(gathers: Gathers, fill: float = 0.0) -> Iterator[tuple[Traces, Array]]:
+    """Yield the gathers' blocks, checked and with `fill` for nulls, telling of a guessed key."""
     first, is_told = 0, False
     for block, numbers in gathers:
-        gathers.source.require_finite(block.samples, first)
+        block = gathers.source.checked(block, first, fill)
         if gathers.guessed_key and not is_told:
             log.warning(
                 "splitting the input into gathers by %s; key=none keeps it whole",

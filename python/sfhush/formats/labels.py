@@ -9,16 +9,26 @@ def _spellings(names_by_size: dict[float, str]) -> dict[str, float]:
     return {name: size for size, names in names_by_size.items() for name in names.split()}
 
 
-SECONDS = _spellings({
-    1.0: "s sec secs second seconds",
-    1e-3: "ms msec millisecond milliseconds",
-    1e-6: "us \u00b5s \u03bcs microsecond microseconds",
-    1e-9: "ns nanosecond nanoseconds",
-})  # fmt: skip
-METRES = _spellings({
-    1000.0: "km", 1.0: "m meter meters metre metres", 0.01: "cm", 0.001: "mm",
-    1000 * FOOT: "kft", FOOT: "ft foot feet", 0.0254: "in",
-})  # fmt: skip
+SECONDS = _spellings(
+    {
+        1.0: "s sec secs second seconds",
+        1e-3: "ms msec msecs millisec millisecs millisecond milliseconds",
+        1e-6: "us usec usecs \u03bcs \u03bcsec microsec microsecs microsecond microseconds",
+        1e-9: "ns nsec nsecs nanosec nanosecs nanosecond nanoseconds",
+        1e-12: "ps psec psecs picosec picosecs picosecond picoseconds",
+    }
+)
+METRES = _spellings(
+    {
+        1000.0: "km kilometer kilometers kilometre kilometres",
+        1.0: "m meter meters metre metres",
+        0.01: "cm centimeter centimeters centimetre centimetres",
+        0.001: "mm millimeter millimeters millimetre millimetres",
+        1000 * FOOT: "kft kilofeet",
+        FOOT: "ft foot feet",
+        0.0254: "in inch inches",
+    }
+)
 _TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "traveltime", "t", "twt"}
 _TIME_WORDS |= {"lag", "sample", "samples"}
 _LINES = {
@@ -28,8 +38,24 @@ _LINES = {
 }
 
 
+def plain_unit(unit: str, label: str = "") -> str:
+    """Spell a unit as the tables do. With none, take a known one from a label like "Time (ms)"."""
+    if plain := re.sub(r"[\s._()\[\]-]", "", unit.casefold()):  # which makes a micro sign mu
+        return plain
+    last = re.search(r"[(\[,] ?(\w+)\.?[)\]]?$", label[-40:].strip().casefold())
+    return last[1] if last and (last[1] in SECONDS or last[1] in METRES) else ""
+
+
 def names_time(label: str) -> bool:
-    return not _TIME_WORDS.isdisjoint(re.findall("[a-z]+", label.lower()))
+    return not _TIME_WORDS.isdisjoint(_words(label))
+
+
+def names_depth(label: str) -> bool:
+    return "depth" in label.lower() or _words(label) == ["z"]
+
+
+def _words(label: str) -> list[str]:
+    return re.findall("[a-z]+", label[:200].lower())
 
 
 def line_kind(label: str) -> str | None:

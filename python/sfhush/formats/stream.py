@@ -29,10 +29,12 @@ class ByteStream:
         self.scratch: Callable[[], BinaryIO] = tempfile.TemporaryFile
         self.identity: Identity | None = None
         self.path: Path | None = None
+        self.is_device = False
         self._size: int | None = None
         self._ahead = bytearray()
         with contextlib.suppress(OSError):  # a stream in memory has no descriptor
             status = os.fstat(file.fileno())
+            self.is_device = stat.S_ISCHR(status.st_mode)
             if stat.S_ISREG(status.st_mode):
                 # Linux tells the name behind a descriptor; elsewhere this leads nowhere.
                 real = Path(os.path.realpath(path or f"/dev/fd/{file.fileno()}"))

@@ -14,8 +14,9 @@ from sfhush.cli.common import VelocityPicks
 from sfhush.cli.messages import messages_on
 from sfhush.errors import HushError
 from sfhush.formats.base import require_finite
-from sfhush.formats.objects.array_source import ArraySource, as_array
+from sfhush.formats.objects.array_source import ArraySource, as_array, real_contents
 from sfhush.formats.objects.containers import Contents
+from sfhush.pipeline.data.velocities import velocity_times
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
 from sfhush.report import log
 from sfhush.settings import Section, Settings, param
@@ -33,6 +34,11 @@ class ArrayHeaders(Settings):
         None,
         "a value for each trace, as read_key() gives; each run of equal values is a gather. By "
         "default each section is one",
+    )
+    sensor: str | None = param(
+        None,
+        "none keeps interleaved channels together; by default they are denoised apart",
+        choices=("none",),
     )
 
     def source(self, contents: Contents, samples: Array) -> ArraySource:
@@ -81,9 +87,9 @@ class ArrayVelocities(VelocityPicks):
         offsets = cyclic_offsets(values, source, "offset")
         if self.vnmo:
             return self.picked_moveout(offsets)
-        speeds = as_array(self.velocity, "velocity")
-        speeds = speeds if speeds.ndim else np.full(source.time.n, speeds)
-        return Moveout(ArraySource(speeds, "velocity"), offsets)
+        own = real_contents(self.velocity, "velocity").sample_axes[0]  # some objects tell theirs
+        velocity = ArraySource(as_array(self.velocity, "velocity"), "velocity", own.d, own.o or 0.0)
+        return Moveout(velocity, offsets, velocity_times(velocity, source))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from sfhush.functions.keywords import Keywords
 from sfhush.method import Method, OffersModel
 from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.data.nulls import difference
-from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.geometry import Geometry, HeaderRules
 from sfhush.pipeline.run import Run
 from sfhush.workers.execution import Execution
 
@@ -75,7 +75,14 @@ def _denoise(
     if headers.key is not None and method.panel_axes == 3:
         raise HushError("dim=3 takes its lines from the array's axes, so it takes no key=")
     source = headers.source(contents, samples)
-    run = Run(method, source, Geometry(moveout=velocities.moveout(source)), execution, controls)
+    rules = HeaderRules(sensor=headers.sensor or "trid")
+    run = Run(
+        method,
+        source,
+        Geometry(moveout=velocities.moveout(source), rules=rules),
+        execution,
+        controls,
+    )
     signal = np.concatenate([block for _, block in run]).reshape(samples.shape)
     if (np.isfinite(samples) & ~np.isfinite(signal)).any():
         raise HushError("the result overflows 32-bit floats; scale the input down")

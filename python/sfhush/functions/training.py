@@ -23,8 +23,8 @@ class _Examples(Method):
     example_samples = 2**25
 
 
-def training_panels(source: Source, key: str | None = None) -> list[Panel]:
-    run = Run(_Examples(), source, Geometry(key), Execution())
+def training_panels(source: Source, null: float | None, key: str | None = None) -> list[Panel]:
+    run = Run(_Examples(null=null), source, Geometry(key), Execution())
     panels, _ = run.examples()
     if run.sampled.gathers:
         log.warning("%s: %s", source.name, run.sampled.gathers)
@@ -54,7 +54,9 @@ def _train(plan: GanTraining, noisy: ArrayLike, clean: ArrayLike | None) -> None
     if not plan.save:
         raise HushError("save= is required")
     noisy_panels, clean_panels = (
-        None if data is None else training_panels(ArraySource(as_array(data, name), name))
+        None
+        if data is None
+        else training_panels(ArraySource(as_array(data, name), name), plan.null)
         for name, data in (("noisy", noisy), ("clean", clean))
     )
     with PendingFile(plan.save) as file:

@@ -12,6 +12,7 @@ from SCons.Script import ARGUMENTS
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
 from sfhush.madagascar import proj
+from sfhush.madagascar.commands import assignment
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
 from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
@@ -41,7 +42,7 @@ def passed_on(flow: str) -> str:
     """The flow with the user's threads= and, for a network, device=."""
     is_network = flow.split()[0].removeprefix("hush") in _NETWORKS
     keys = ("threads", "device") if is_network else ("threads",)
-    return " ".join([flow, *(f"{key}={ARGUMENTS[key]}" for key in keys if key in ARGUMENTS)])
+    return " ".join([flow, *(assignment(key, ARGUMENTS[key]) for key in keys if key in ARGUMENTS)])
 
 
 def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) -> None:

@@ -1,7 +1,8 @@
-"""Our programs' names in a flow."""
+"""Our programs' names and parameters in a flow."""
 
 import re
 import shlex
+from urllib.parse import quote
 
 from sfhush.programs import NAMES
 from sfhush.programs.linking.entries import launcher
@@ -10,6 +11,7 @@ from sfhush.programs.linking.entries import launcher
 _PROGRAM = re.compile(
     r"((?:^|\||&&)\s*(?:(?:sf)?omp\s+(?:\S+=\S+\s+)*)?)(?:sf)?(hush\w*)(?=[\s|&]|$)"
 )
+_PLAIN = re.compile(r"(?:[\w,.()/=+-]| (?! ))*")
 
 
 def with_launchers(flow: str) -> str:
@@ -18,3 +20,14 @@ def with_launchers(flow: str) -> str:
         return match[1] + shlex.quote(str(launcher(name))) if name in NAMES else match[0]
 
     return _PROGRAM.sub(replace, flow)
+
+
+def assignment(key: str, *items: object) -> str:
+    """Make a word of a flow that sets a parameter to a text, or a list of texts, as they are.
+
+    Flow, SCons and the shell each give meanings to some characters, so those are percent-encoded.
+    """
+    texts = [str(item) for item in items]
+    if all(map(_PLAIN.fullmatch, texts)):
+        return f'{key}="{":".join(texts)}"'
+    return f"{key}%=" + ":".join(quote(t, safe="/", errors="surrogateescape") for t in texts)

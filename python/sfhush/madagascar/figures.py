@@ -4,6 +4,7 @@ import string
 from collections.abc import Iterable, Sequence
 
 from sfhush.madagascar import proj
+from sfhush.madagascar.commands import assignment
 
 
 def Result(name: str, sources: str | list[str] | None, flow: str) -> list[str]:
@@ -14,10 +15,9 @@ def Result(name: str, sources: str | list[str] | None, flow: str) -> list[str]:
 
 def Diagram(name: str, title: str, *rows: str, arrows: str = "") -> None:
     """A block diagram. Each row has : between its boxes; arrows are pairs of box numbers."""
-    flow = f'hushdraw title="{title}" columns={rows[0].count(":") + 1} boxes="{":".join(rows)}"'
-    Result(
-        name, None, flow + f" arrows={','.join(arrows.replace('>', ' ').split())}" * bool(arrows)
-    )
+    words = [assignment("title", title), assignment("boxes", *":".join(rows).split(":"))]
+    words += [assignment("arrows", ",".join(arrows.replace(">", " ").split()))] * bool(arrows)
+    Result(name, None, " ".join(["hushdraw", f"columns={rows[0].count(':') + 1}", *words]))
 
 
 def panels(title: str, *labels: str, **more: object) -> str:
@@ -29,18 +29,20 @@ def graphs(title: str, curves: dict[str, Sequence[str]], **more: object) -> str:
     """A plot of the sources as curves: each panel's title, with the names of its curves."""
     names = [name for group in curves.values() for name in group]
     counts = ",".join(str(len(group)) for group in curves.values())
-    titles = _lettered(curves) if len(curves) > 1 else ":".join(curves)
-    return _plot(
-        len(names), title=title, titles=titles, curves=counts, names=":".join(names), **more
-    )
+    titles = _lettered(curves) if len(curves) > 1 else list(curves)
+    return _plot(len(names), title=title, titles=titles, curves=counts, names=names, **more)
 
 
-def _lettered(labels: Iterable[str]) -> str:
+def _lettered(labels: Iterable[str]) -> list[str]:
     pairs = zip(string.ascii_lowercase, labels, strict=False)
-    return ":".join(f"({letter}) {label}" for letter, label in pairs)
+    return [f"({letter}) {label}" for letter, label in pairs]
 
 
-def _plot(sources: int, **words: object) -> str:
-    words["others"] = ":".join(f"${{SOURCES[{k}]}}" for k in range(1, sources))
-    given = (f'{name}="{value}"' for name, value in words.items() if value != "")
-    return " ".join(["hushplot", *given])
+def _plot(sources: int, **values: object) -> str:
+    words = [
+        assignment(key, *(value if isinstance(value, list) else [value]))
+        for key, value in values.items()
+        if value not in ("", [], [""])
+    ]
+    others = ":".join(f"${{SOURCES[{k}]}}" for k in range(1, sources))
+    return " ".join(["hushplot", *words, *[f'others="{others}"'] * bool(others)])

@@ -60,9 +60,9 @@ def smallest_gather(moveout: Moveout | None, group: int = 1) -> int:
 
 
 def read_blocks(source: Source, key: str | None, moveout: Moveout | None) -> Iterator[Block]:
-    """Read the source in blocks, for programs that take every trace as it is."""
+    """Read the source in blocks, for programs that take every trace as it is. Nulls are NaN."""
     return as_blocks(
-        with_split_notice(Gathers(source, key, smallest_gather(moveout))), source, moveout
+        with_split_notice(Gathers(source, key, smallest_gather(moveout)), np.nan), source, moveout
     )
 
 

@@ -12,9 +12,11 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Format, Source, Traces
 from sfhush.formats.foreign.reading import open_any
 from sfhush.formats.foreign.recording import RecordingSource
+from sfhush.formats.rsf.assignments import quote
 from sfhush.formats.rsf.sink import RsfSink
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.segy.header_table import from_table, to_table
+from sfhush.formats.segy.losses import warn_of_lost_extensions
 from sfhush.formats.segy.sink import SegySink, new_sink
 from sfhush.formats.segy.source import SegySource
 from sfhush.formats.segy.trace_keys import KEYS
@@ -41,6 +43,8 @@ def convert(call: Call) -> None:
         raise HushError(f"tfile= is for SEG-Y and SU; {source.name} has no such trace headers")
     if tfile and (source.format == "rsf") == ((form or source.format) == "rsf"):
         raise HushError("tfile= is for conversions to or from RSF; give format=")
+    if (form or source.format) == "rsf":
+        source.keep_stored_order()
     if isinstance(source, SegySource) and form in (None, source.format):
         _copy_records(call, source)
     elif isinstance(source, RsfSource) and (
@@ -77,6 +81,11 @@ def _sink(call: Call, source: Source, form: Format) -> Sink:
 
 
 def _write_with_table(call: Call, source: SegySource, tfile: str) -> None:
+    if quote(tfile) != f'"{tfile}"':
+        raise HushError(
+            f"tfile={tfile} cannot be named in an RSF header; choose a name with no = or quote"
+        )
+    warn_of_lost_extensions(source)
     sink = open_new_sink(call.outputs, None, "rsf", source.axes(), source, head=tfile)
     if not call.is_dry:
         axes = [Axis(len(KEYS)), source.axes()[1]]

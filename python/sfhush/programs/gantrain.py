@@ -24,9 +24,9 @@ def train(call: Call) -> None:
     if call.is_dry:
         return
     stream, curve = outputs.open(plan.save), outputs.reserve(call[Losses].curve)
-    noisy = training_panels(source, call[Gathering].key)
+    noisy = training_panels(source, plan.null, call[Gathering].key)
     cores = plan.threads or usable_cores()
-    model, losses = plan.train(noisy, training_panels(clean) if clean else None, cores)
+    model, losses = plan.train(noisy, training_panels(clean, plan.null) if clean else None, cores)
     stream.write(model)
     if curve:
         write_curves(call, curve, losses)

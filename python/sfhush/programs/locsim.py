@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sfhush.arrays import Array
-from sfhush.cli.common import Gathering, Reading, Writing
+from sfhush.cli.common import Gathering, Nulls, Reading, Writing
 from sfhush.cli.program import Call, Program
 from sfhush.dsp.similarity import on_madagascar_scale, similarity
 from sfhush.formats.base import Traces
@@ -47,5 +47,5 @@ PROGRAM = Program(
     "other=removed.rsf < clean.rsf > similarity.rsf",
     local_similarity,
     (LocalSimilarity,),
-    (Gathering, Writing, Reading),
+    (Gathering, Writing, Nulls, Reading),
 )

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from sfhush.arrays import Array
 from sfhush.cli.common import VelocityPicks
 from sfhush.cli.program import Call
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.segy.source import SegySource
+from sfhush.pipeline.data.velocities import velocity_times
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
 from sfhush.settings import Section, param
 
@@ -39,7 +42,8 @@ class Velocities(VelocityPicks):
             return None
         source.require_interval("NMO")
         if not self.vnmo:
-            return Moveout(call.open("velocity", self.velocity), self._offsets(call, source))
+            velocity = call.open("velocity", self.velocity)
+            return Moveout(velocity, self._offsets(call, source), velocity_times(velocity, source))
         return self.picked_moveout(self._offsets(call, source))
 
     def _offsets(self, call: Call, source: Source) -> Callable[[Traces, int], Array]:
@@ -47,10 +51,12 @@ class Velocities(VelocityPicks):
             return lambda block, _: (
                 source.key(block.headers, "offset") * (2.0 if self.half else 1.0)
             )
+        factor, axis = 1 if self.half is False else 2, source.axes()[1]
         if self.offset:
             values = call.open("offset", self.offset).read_all()
-        elif (axis := source.axes()[1]).d is None and axis.n > 1:
+            return cyclic_offsets(values * factor, source, "offset=")
+        if axis.d is None and axis.n > 1:
             raise HushError(f"NMO needs offsets, and {source.name} has no d2=; give offset=")
-        else:
-            values = axis.values()
-        return cyclic_offsets(values * (1 if self.half is False else 2), source, "offset=")
+        return lambda block, first: (
+            factor * axis.at((first + np.arange(len(block.samples))) % axis.n)
+        )

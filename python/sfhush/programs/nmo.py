@@ -1,10 +1,11 @@
 """sfhushnmo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfhush.cli.common import Gathering, Reading, Writing
+from sfhush.arrays import Array
+from sfhush.cli.common import Gathering, Nulls, Reading, Writing
 from sfhush.cli.program import Call, Program
 from sfhush.dsp.nmo import arrival_samples, flatten, unflatten
 from sfhush.errors import HushError
@@ -12,6 +13,7 @@ from sfhush.formats.base import Traces
 from sfhush.formats.segy.source import SegySource
 from sfhush.formats.sinks import open_sink
 from sfhush.pipeline.block import read_blocks
+from sfhush.pipeline.data.nulls import with_nulls
 from sfhush.pipeline.panels.moveout import units_warning, velocities_at
 from sfhush.programs.moveout import Velocities
 from sfhush.report import log
@@ -44,12 +46,18 @@ def nmo(call: Call) -> None:
         arrivals = arrival_samples(rows.offset, velocity, dt, t0)
         if warning := units_warning(arrivals):
             log.warning("%s", warning)
-        if settings.inv:
-            moved = unflatten(rows.samples, arrivals)
-        else:
-            moved = flatten(rows.samples, arrivals, settings.stretch, settings.mute)
-        sink.write(Traces(moved, rows.headers))
+        moved = _moved(np.nan_to_num(rows.samples), arrivals, settings)
+        if (nulls := np.isnan(rows.samples)).any():  # they move with the data
+            shares = _moved(nulls.astype(np.float32), arrivals, replace(settings, mute=0))
+            moved[shares > 0.5] = np.nan
+        sink.write(with_nulls(Traces(moved, rows.headers), source.null))
     sink.finish()
+
+
+def _moved(samples: Array, arrivals: Array, settings: Nmo) -> Array:
+    if settings.inv:
+        return unflatten(samples, arrivals)
+    return flatten(samples, arrivals, settings.stretch, settings.mute)
 
 
 PROGRAM = Program(
@@ -62,5 +70,5 @@ PROGRAM = Program(
     "velocity=v.rsf half=n < cmp.rsf > flat.rsf",
     nmo,
     (Nmo,),
-    (Velocities, Gathering, Writing, Reading),
+    (Velocities, Gathering, Writing, Nulls, Reading),
 )

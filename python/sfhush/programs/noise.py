@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.cli.common import Reading, Writing
+from sfhush.cli.common import Nulls, Reading, Writing
 from sfhush.cli.program import Call, Program
 from sfhush.dsp.masks import live_samples
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.sinks import open_sink
+from sfhush.pipeline.data.nulls import with_nulls
 from sfhush.settings import Settings, param
 from sfhush.synthetic.noise import NoiseMaker, smoothed_amplitude
 
@@ -48,7 +49,10 @@ def add_noise(call: Call) -> None:
             else None
         )
         for block, noise in _scaled_noise(source, settings):
-            sink.write(Traces(block.samples + noise, block.headers))
+            noisy = np.where(
+                False if block.kept is None else block.kept, np.nan, block.samples + noise
+            )
+            sink.write(with_nulls(Traces(noisy, block.headers), source.null))
             if side:
                 side.write(Traces(noise, block.headers))
         if side:
@@ -75,6 +79,8 @@ def _scaled_noise(source: Source, settings: Noise) -> Iterator[tuple[Traces, Arr
         maker = NoiseMaker(settings.seed, source.time.n, amplitude, settings.kind == "uneven")
         for block in source.blocks():
             noise = maker.draw(len(block.samples))
+            if block.kept is not None:  # the nulls
+                noise = noise * ~block.kept
             yield block, noise * live_samples(block.samples) if settings.mutes else noise
 
     drawn, count = np.sum(
@@ -94,5 +100,5 @@ PROGRAM = Program(
     "kind=band snr=0 < clean.rsf > noisy.rsf",
     add_noise,
     (Noise,),
-    (Writing, Reading),
+    (Writing, Nulls, Reading),
 )

@@ -14,7 +14,10 @@ from sfhush.pipeline.tiles import streaming
 
 
 def paired_blocks(source: Source, other: Source, key: str | None) -> Iterator[Block]:
-    """The source's gathers, or overlapping parts of them, each trace followed by the other's."""
+    """Read the source's gathers, or overlapping parts, each trace followed by the other's.
+
+    A sample that is null in either is NaN in both.
+    """
     return streaming.cut(_paired(source, other, key), 1, streaming.tile_width(source.time.n))
 
 
@@ -30,17 +33,22 @@ def _paired(source: Source, other: Source, key: str | None) -> Iterator[Block]:
     )
     if None not in counts and counts[0] != counts[1]:
         raise mismatch
-    for rows, block in itertools.zip_longest(read_blocks(source, key, None), other.blocks()):
+    for rows, block in itertools.zip_longest(read_blocks(source, key, None), other.blocks(np.nan)):
         if rows is None or block is None or len(rows) != len(block.samples):
             raise mismatch
-        yield replace(rows, samples=np.hstack([rows.samples, block.samples]))
+        samples = np.hstack([rows.samples, block.samples])
+        if source.null is not None:
+            samples[np.tile(np.isnan(rows.samples) | np.isnan(block.samples), 2)] = np.nan
+        yield replace(rows, samples=samples)
 
 
 def map_pairs(
     source: Source, other: Source, key: str | None, function: Callable[[Array, Array], Array]
 ) -> Iterator[tuple[Traces, Array, Array]]:
     """Blocks of the source and the other, with `function` of their gathers or tiles."""
-    blocks = paired_blocks(source, other, key)
+    blocks = (
+        replace(b, samples=np.nan_to_num(b.samples)) for b in paired_blocks(source, other, key)
+    )
     for block, result in streaming.join((b, function(*np.hsplit(b.samples, 2))) for b in blocks):
         own, others = np.hsplit(block.samples, 2)
         yield Traces(own, block.headers), others, result

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from sfhush.cli.common import Picking, Reading
+from sfhush.cli.common import Nulls, Picking, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
@@ -64,6 +64,8 @@ class Plot(Settings):
 def plot(call: Call) -> None:
     settings = call[Plot]
     sources = [call.stdin(), *(call.open("others", path) for path in settings.others)]
+    for source in sources:
+        source.keep_stored_order()
     if call.is_dry:
         return
     from sfhush.plotting.canvas import canvas
@@ -182,5 +184,5 @@ PROGRAM = Program(
     "others=clean.rsf:removed.rsf names=Noisy:Clean:Removed < noisy.rsf > picture.png",
     plot,
     (Plot,),
-    (Picture, Clipping, Picking, Reading),
+    (Picture, Clipping, Picking, Nulls, Reading),
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import energy
-from sfhush.cli.common import Gathering, Reading
+from sfhush.cli.common import Gathering, Nulls, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
@@ -53,7 +53,8 @@ def score(call: Call) -> None:
 
 def _against_clean(source: Source, clean: Source, key: str | None, peak: float | None) -> str:
     clean.make_rewindable()
-    extremes = [(float(b.samples.min()), float(b.samples.max())) for b in clean.blocks()]
+    known = (block.samples[~np.isnan(block.samples)] for block in clean.blocks(np.nan))
+    extremes = [(float(values.min()), float(values.max())) for values in known if values.size]
     if not np.any(extremes):
         raise HushError(
             f"{clean.name} is empty or all zero, so there is no signal to score against"
@@ -65,13 +66,18 @@ def _against_clean(source: Source, clean: Source, key: str | None, peak: float |
     for block in paired_blocks(source, clean, key):
         own = len(block) - block.overlap
         estimate, truth = np.hsplit(block.samples[: own + SSIM_WINDOW - 1].astype(float), 2)
+        local = ssim_map(truth, estimate, high - low)
+        local = local[~np.isnan(local)]  # the windows that hold no null
+        samples += int(np.count_nonzero(~np.isnan(truth[:own])))
+        estimate, truth = np.nan_to_num(estimate), np.nan_to_num(truth)
         signal += energy(truth[:own])
         error += energy(truth[:own] - estimate[:own])
-        samples += truth[:own].size
-        local = ssim_map(truth, estimate, high - low)
         similarity, windows = similarity + local.sum(), windows + local.size
+    if not samples:
+        raise HushError("every sample is null in one file or the other, so there is none to score")
     psnr = decibels((peak or max(high, -low)) ** 2 * samples, error)
-    return f"snr={decibels(signal, error):.4f} psnr={psnr:.4f} ssim={similarity / windows:.4f}"
+    ssim = similarity / windows if windows else np.nan
+    return f"snr={decibels(signal, error):.4f} psnr={psnr:.4f} ssim={ssim:.4f}"
 
 
 def _leakage(noisy: Source, denoised: Source, key: str | None) -> str:
@@ -92,5 +98,5 @@ PROGRAM = Program(
     "clean=clean.rsf < denoised.rsf",
     score,
     (Score,),
-    (Gathering, Reading),
+    (Gathering, Nulls, Reading),
 )

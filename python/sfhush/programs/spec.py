@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.cli.common import Picking, Reading
+from sfhush.cli.common import Nulls, Picking, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Traces
@@ -94,5 +94,5 @@ PROGRAM = Program(
     "kind=fk < data.rsf > fk.rsf",
     spectrum,
     (Spectrum,),
-    (Picking, Reading),
+    (Picking, Nulls, Reading),
 )

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfhush.arrays import Array
-from sfhush.cli.common import Reading
+from sfhush.cli.common import Nulls, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source, Traces
+from sfhush.formats.segy.losses import warn_of_lost_headers
 from sfhush.formats.sinks import open_new_sink
+from sfhush.pipeline.data.nulls import with_nulls
 from sfhush.settings import Settings, param
 
 
@@ -27,6 +29,8 @@ class Window(Settings):
 
 def window(call: Call) -> None:
     source, settings = call.stdin(), call[Window]
+    source.keep_stored_order()
+    warn_of_lost_headers(source, "sfhushconvert's tfile= keeps them")
     if settings.peak:
         source.make_rewindable()
     axes = source.axes()
@@ -50,11 +54,11 @@ def window(call: Call) -> None:
     sink = open_new_sink(call.outputs, None, "rsf", cut, source)
     scale = 1.0
     if settings.peak and not call.is_dry:
-        largest = max(abs(part).max(initial=0) for part in _parts(source, axes, spans))
+        largest = max(np.nanmax(abs(part), initial=0) for part in _parts(source, axes, spans))
         scale = settings.peak / float(largest or 1)
         source.rewind()
     for part in () if call.is_dry else _parts(source, axes, spans):
-        sink.write(Traces.bare(part.astype(float) * scale))
+        sink.write(with_nulls(Traces.bare(part.astype(float) * scale), source.null))
     sink.finish()
 
 
@@ -70,7 +74,7 @@ def _span(settings: Window, k: int, axis: Axis) -> range:
 
 
 def _parts(source: Source, axes: list[Axis], spans: list[range]) -> Iterator[Array]:
-    for block in source.blocks():
+    for block in source.blocks(np.nan):
         numbers = np.arange(source.position - len(block.samples), source.position)
         wanted = np.ones(len(numbers), bool)
         for axis, span in zip(axes[1:], spans[1:], strict=True):
@@ -93,5 +97,8 @@ PROGRAM = Program(
     "f=10,6 n=100,24 j=1,2 < data.sgy > piece.rsf",
     window,
     (Window,),
-    (Reading,),
+    (
+        Nulls,
+        Reading,
+    ),
 )

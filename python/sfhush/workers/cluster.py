@@ -23,7 +23,9 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise HushError("scheduler= needs dask.distributed; install sfhush[dask]") from None
+            raise HushError(
+                "scheduler= needs dask.distributed; run pip install distributed"
+            ) from None
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._limit = address, limit

@@ -142,7 +142,7 @@ def test_errors_name_the_format_and_give_the_command(kind, monkeypatch):
     assert run("sfhushconvert input=record output=record").failed("never written to")
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     for program in ("sfhushconvert", "sfhushfx"):
-        assert run(f"{program} input=record").failed(kind, f'pip install "sfhush[{package}]"')
+        assert run(f"{program} input=record").failed(kind, f"pip install {package}")
 
 
 def test_patches_that_follow_each_other_are_joined():

@@ -8,7 +8,7 @@ import segyio
 
 import sfhush
 from helpers import events, noisy, run, saved, to_rsf, to_segy
-from sfhush.formats.segy import su_layout
+from sfhush.formats.segy import sample_bits
 
 DATA = noisy(events(12, 20))
 
@@ -64,7 +64,7 @@ def test_both_orders_are_written_back():
 
 
 def test_an_order_that_does_not_show_can_be_given(monkeypatch):
-    monkeypatch.setattr(su_layout, "_LOOK_AHEADS", (1000,))
+    monkeypatch.setattr(sample_bits, "_LOOK_AHEADS", (1000,))
     stream = su(SAMPLES["after many dead traces"], ">", "<")
     assert "sampleendian=" in as_rsf(stream).err
     np.testing.assert_array_equal(as_rsf(stream, "sampleendian=little").data[400:], DATA)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import sfhush
 from helpers import run, saved, snr, to_segy
 from surveys import OFFSETS, alone, denoised, recorded, reflections
 
@@ -34,7 +35,9 @@ def test_components_without_codes_are_known_by_their_shared_receiver():
     parts, order = [recorded(seed=k) for k in range(3)], ORDERS["by trace"]
     data, offset = np.vstack(parts)[order], np.repeat(OFFSETS, 3)
     assert_array_equal(denoised(data, offset=offset)[0], alone(*parts)[order])
-    assert_array_equal(denoised(data, "sensor=none", offset=offset)[0], alone(data))
+    assert_array_equal(
+        denoised(data, "sensor=none", offset=offset)[0], sfhush.fx(data, sensor="none")
+    )
     rounded = recorded(np.arange(96) * 5)
     assert_array_equal(denoised(rounded, offset=offset)[0], alone(rounded))
 

@@ -1,7 +1,9 @@
 """Telling these formats by their signatures, and saying how to convert them."""
 
 import importlib.util
+import os
 import re
+import shlex
 import struct
 from dataclasses import dataclass
 
@@ -30,10 +32,10 @@ class ForeignFormat:
 
     def refusal(self, stream: ByteStream) -> HushError:
         path = stream.name.partition("=")[2] or str(stream.path or "FILE")
-        quoted = path if re.fullmatch(r"[\w./+-]+", path) else f'"{path}"'
+        quoted = f'"{path}"' if os.name == "nt" else shlex.quote(path)
         command = f"sfhushconvert input={quoted} format=rsf output=data.rsf"
         if not self.is_readable:
-            command = f'pip install "sfhush[{self.package}]" and then {command}'
+            command = f"pip install {self.package} and then {command}"
         return HushError(f"{stream.name} is {self.name}; to convert it, run {command}")
 
 

@@ -15,6 +15,8 @@ from sfhush.files import FilePath
 from sfhush.formats.base import Axis, Source, Traces
 from sfhush.formats.detect import open_source
 from sfhush.formats.objects.containers import ACCEPTED, Contents, contents_of
+from sfhush.formats.precision import float_type
+from sfhush.formats.segy.losses import warn_of_lost_headers
 from sfhush.formats.stream import ByteStream
 
 
@@ -29,12 +31,13 @@ def opened(path: FilePath) -> Iterator[Source]:
 def read(path: FilePath) -> Array:
     """All the samples of an RSF, SEG-Y or SU file, with time on the last axis."""
     with opened(path) as source:
+        warn_of_lost_headers(source, "the programs honour them")
         data = source.read_all()
     return data[0] if source.format == "rsf" and data.shape[:-1] == (1,) else data
 
 
 def real_contents(data: Any, name: str = "the data") -> Contents:
-    """Real numbers, as float64 if they came so and float32 otherwise. A mask is kept."""
+    """Real numbers, as float64 if they came so or need it, else float32. A mask is kept."""
     if type(data).__module__ in ("m8r", "rsf.api") and hasattr(data, "tag"):
         data = read(str(data.tag))  # m8r's own indexing fails on a second use
     if isinstance(data, str | os.PathLike):
@@ -44,7 +47,11 @@ def real_contents(data: Any, name: str = "the data") -> Contents:
     if dtype.kind not in "fiub":
         found = type(data).__name__ if dtype.kind == "O" and not contents.stored.ndim else dtype
         raise HushError(f"{name} must be real numbers, not {found}; {ACCEPTED}")
-    wanted = np.float64 if dtype.kind == "f" and dtype.itemsize == 8 else np.float32
+    wanted = (
+        np.float64
+        if dtype.kind == "f" and dtype.itemsize == 8
+        else float_type(np.asarray(contents.samples))
+    )
     return replace(contents, stored=contents.stored.astype(wanted, copy=False))
 
 

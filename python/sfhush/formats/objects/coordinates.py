@@ -7,7 +7,7 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
-from sfhush.formats.labels import SECONDS, names_time
+from sfhush.formats.labels import SECONDS, names_time, plain_unit
 from sfhush.report import log
 
 _USUAL_LAST_AXES = re.compile(r"dim_\d+|depth|z", re.IGNORECASE)  # dim_1 is xarray's default
@@ -59,7 +59,7 @@ def time_axis_of(length: int, coordinates: dict[str, tuple[Array, str]], name: s
             continue
         unit, _, epoch = axis.unit.lower().partition(" since ")
         is_bare_seconds = not unit and axis.d < _LONGEST_BARE_INTERVAL
-        if factor := 1.0 if is_bare_seconds else SECONDS.get(unit):
+        if factor := 1.0 if is_bare_seconds else SECONDS.get(plain_unit(unit)):
             start = 0.0 if epoch else factor * (axis.o or 0.0)
             return replace(axis, d=factor * axis.d, o=start, unit="s")
     return Axis(length, label="Time")

@@ -1,11 +1,18 @@
 """Madagascar's key=value grammar, which RSF headers and par= files share."""
 
 import codecs
+import itertools
 import re
+from collections.abc import Iterator
 
 from sfhush.errors import HushError
 
-_WORD = re.compile(r'(?:[^\s"]|"[^"]*")+', re.ASCII)
+MAX_WORDS = 2**20
+# Each repeat is possessive, so that time is linear and memory constant, however long a word is.
+_WORD = re.compile(r'(?:[^\s"]++|"[^"]*+")++', re.ASCII)
+_LINE = re.compile(r"\S[^\n]*+")
+_OPEN_QUOTE = re.compile(r'^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"', re.MULTILINE)
+_SPACED = re.compile(r'"[^"]*+"|(?<!\w)(\w++)[ \t]++=')
 
 
 def encoding_of(start: bytes) -> str:
@@ -28,16 +35,36 @@ def unquote(value: str) -> str:
 
 
 def parse_assignments(text: str, name: str) -> dict[str, str]:
-    """The last value of each key, without its quotes. Other words are ignored."""
+    """Find the last value of each key, without its quotes. Other words are ignored."""
+    if '"' in text and (unclosed := _OPEN_QUOTE.search(text)):
+        number = text.count("\n", 0, unclosed.end()) + 1
+        raise HushError(f"{name} has an unclosed double quote on line {number}")
     values = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.count('"') % 2:
-            raise HushError(f"{name} has an unclosed double quote on line {number}")
-        for word in _WORD.findall(line):
-            key, equals, value = word.partition("=")
-            if equals and key:
-                values[key] = unquote(value)
+    for count, word in enumerate(_WORD.finditer(text)):
+        key, equals, value = word[0].partition("=")
+        if equals and key:
+            values[key] = unquote(value)
+        if count == MAX_WORDS:
+            raise HushError(f"{name} is over the limit of {MAX_WORDS} words")
     return values
+
+
+def loose_words(text: str) -> Iterator[str]:
+    """Yield the words that set nothing, but for comments and the lines of an RSF history."""
+    for line in _LINE.finditer(text):
+        for word in () if ":\t" in line[0] and "@" in line[0] else _WORD.finditer(line[0]):
+            if word[0].startswith("#"):
+                break
+            if "=" not in word[0]:
+                yield word[0]
+
+
+def spaced_keys(text: str) -> dict[str, int]:
+    """Find the last place of each key that has a space before its =, and so is not set."""
+    if " =" not in text and "\t=" not in text:
+        return {}
+    found = itertools.islice(_SPACED.finditer(text), MAX_WORDS)
+    return {match[1]: match.start() for match in found if match[1]}
 
 
 def quote(text: str) -> str:

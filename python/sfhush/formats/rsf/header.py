@@ -8,13 +8,15 @@ import numpy as np
 
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Axis
-from sfhush.formats.rsf.assignments import decode_text, parse_assignments
+from sfhush.formats.rsf.assignments import decode_text, parse_assignments, spaced_keys
 from sfhush.formats.stream import ByteStream
+from sfhush.report import log
 
 MARKER = b"\x0c\x0c\x04"
 MAX_HEADER_BYTES = 2**24
 MAX_AXES = 9
 _MAX_VALUES = 2**46
+_LAYOUT_KEY = re.compile(r"(n|d|o|label|unit)[1-9]|data_format|in")
 TYPES = {
     "float": "f4",
     "int": "i4",
@@ -47,7 +49,13 @@ class RsfHeader:
                 raise HushError(f"{stream.name} has an RSF header over the limit of 16 MiB")
             size *= 4
         text = decode_text(stream.read(end.end())[: -len(MARKER)] if end else stream.read(size))
-        return cls(text, parse_assignments(text, f"the header of {stream.name}"), stream.name)
+        values = parse_assignments(text, f"the header of {stream.name}")
+        for key, place in spaced_keys(text).items():
+            if _LAYOUT_KEY.fullmatch(key) and text.find(f"{key}=", place) < 0:
+                log.warning(
+                    "%s has a space between %s and =, so that sets nothing", stream.name, key
+                )
+        return cls(text, values, stream.name)
 
     def axes(self) -> list[Axis]:
         """List the axes up to the last that has a length, and at least two."""

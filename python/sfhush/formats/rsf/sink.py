@@ -5,6 +5,7 @@ import re
 import socket
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from sfhush.formats.base import Axis, Traces
 from sfhush.formats.outputs import Outputs
 from sfhush.formats.rsf.assignments import encode_text, quote
 from sfhush.formats.rsf.header import MARKER, MAX_AXES, TYPES, RsfHeader
+from sfhush.formats.rsf.source import RsfSource
+from sfhush.formats.rsf.transposing import Transposer
 from sfhush.formats.segy.samples import to_float32
 from sfhush.version import __version__
 
@@ -54,6 +57,21 @@ class RsfSink:
     def _write_header(self) -> None:
         self._header.write(self._unwritten)
         self._unwritten = b""
+
+
+class TransposedSink:
+    """Writes traces back in the layout of an RSF source whose time is not on axis 1."""
+
+    def __init__(self, outputs: Outputs, path: str | None, source: RsfSource) -> None:
+        self._sink = RsfSink(outputs, path, source.stored_axes, source.header)
+        self._transposer = Transposer(source.traces_per_time, source.time.n, outputs.scratch)
+
+    def write(self, traces: Traces) -> None:
+        for values in self._transposer.add(to_float32(traces.samples, traces.kept)):
+            self._sink.write(replace(Traces.bare(values), kept=np.ones(values.shape, bool)))
+
+    def finish(self) -> None:
+        self._sink.finish()
 
 
 def new_header(

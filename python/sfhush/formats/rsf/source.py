@@ -1,74 +1,167 @@
 """Reading RSF samples, from the header's own stream or from the binary that it names."""
 
-import codecs
 import math
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
-from sfhush.formats.base import Axis, Overrides, Source, Traces, trace_count
-from sfhush.formats.rsf.assignments import encoding_of
+from sfhush.formats.base import MAX_SAMPLES, Axis, Overrides, Source, Traces
+from sfhush.formats.precision import float_type
 from sfhush.formats.rsf.header import RsfHeader
+from sfhush.formats.rsf.text_numbers import TextNumbers
+from sfhush.formats.rsf.transposing import Transposer, find_time_axis
 from sfhush.formats.stream import ByteStream
+from sfhush.report import log
+
+_LONG_TRACE = 2**20  # samples; a longer one must have come before arrays of its size are made
+_MOST_SURPLUS = 2**28  # bytes counted beyond the data; a device may never end
 
 
 class RsfSource(Source):
+    """Reads RSF as traces along `time_axis`, counted from 1. `stored_axes` are the file's own."""
+
     format = "rsf"
+    _columns: Iterator[Array]  # blocks of traces, where time is not on axis 1
+    _ready: Array  # those taken from it and not yet read
 
     def __init__(self, stream: ByteStream, overrides: Overrides) -> None:
         self.header = RsfHeader.read(stream)
-        self._axes = self.header.axes()
+        self.stored_axes = axes = self.header.axes()
+        self._is_time_axis_told = bool(overrides.time_axis)
+        self.time_axis = number = overrides.time_axis or find_time_axis(axes)
+        if number > len(axes):
+            raise HushError(f"timeaxis={number} is beyond the {len(axes)} axes of {stream.name}")
         if overrides.interval:
-            self._axes[0] = replace(self._axes[0].in_seconds(), d=overrides.interval)
-        self.time = self._axes[0]
+            axes[number - 1] = replace(axes[number - 1].in_seconds(), d=overrides.interval)
+        self.time = axes[number - 1]
+        if self.time.n > MAX_SAMPLES:
+            raise HushError(
+                f"{stream.name} has n{number}={self.time.n}, over the limit of {MAX_SAMPLES} "
+                "samples a trace"
+            )
         form, self.dtype = self.header.storage()
         endian = overrides.sample_endian or overrides.endian
         order = {"big": ">", "little": "<", None: ">" if form == "xdr" else "="}[endian]
         self._stored = self.dtype.newbyteorder(order)  # type: ignore[arg-type]
         super().__init__(stream.name, self._samples_stream(stream))
-        self._text = _TextNumbers(self.stream) if form == "ascii" else None
-        self._start = self.stream.tell() if self.stream.seekable else 0
-        present = self.stream.remaining
-        if not self._text and present is not None:
-            self._check_length(present // self.dtype.itemsize, self.known_count * self.time.n)
+        self._is_text, self._is_end_checked = form == "ascii", False
+        self._size = math.prod(axis.n for axis in axes)
+        self._start_reading()
+        if self.time.n > _LONG_TRACE and not self._text:
+            size = self.dtype.itemsize
+            self._check_length(len(self.stream.peek(self.time.n * size)) // size, self.time.n)
+        if self.dtype.kind == "i" and not self._text:
+            self.float_type = float_type(self._from_bytes(self.stream.peek(2**17)))
+        self._measure()
 
     @property
     def known_count(self) -> int:
-        return trace_count(self._axes)
+        return self._size // self.time.n
 
     def axes(self) -> list[Axis]:
-        return list(self._axes)
+        others = [axis for k, axis in enumerate(self.stored_axes, 1) if k != self.time_axis]
+        return [self.time, *others]
+
+    @property
+    def traces_per_time(self) -> int:
+        """How many traces are stored together, one sample of each at a time."""
+        return math.prod(axis.n for axis in self.stored_axes[: self.time_axis - 1])
+
+    def keep_stored_order(self) -> None:
+        self.time_axis, self.time = 1, self.stored_axes[0]
+
+    def make_rewindable(self) -> None:
+        super().make_rewindable()
+        self._measure()
 
     def rewind(self) -> None:
         self.stream.seek(self._start)
-        self._text = self._text and _TextNumbers(self.stream)
-        self.position = 0
+        self._start_reading()
 
     def read_stored(self, count: int) -> Traces:
         count = min(count, self.known_count - self.position)
-        wanted, before = count * self.time.n, self.position * self.time.n
-        if self._text:
-            values = self._text.read(wanted, self.dtype)
+        if self.time_axis == 1:
+            values = self._read_values(count * self.time.n)
         else:
-            raw = self.stream.read(wanted * self.dtype.itemsize)
-            values = np.frombuffer(raw, self._stored, len(raw) // self.dtype.itemsize)
-        self._check_length(before + len(values), before + wanted)
+            while len(self._ready) < count:
+                self._ready = np.concatenate([self._ready, next(self._columns)])
+            values, self._ready = np.split(self._ready, [count])
         self.position += count
-        if self.position == self.known_count:
-            self.stream.verify()
-        return Traces.bare(values.astype(self.dtype, copy=False).reshape(count, self.time.n))
+        return Traces.bare(values.reshape(count, self.time.n))
+
+    def _start_reading(self) -> None:
+        self._text = TextNumbers(self.stream) if self._is_text else None
+        self._ready, self._columns = np.empty((0, self.time.n), self.dtype), self._transposed()
+        self.position = self._values_read = 0
+
+    def _transposed(self) -> Iterator[Array]:
+        if not self._is_time_axis_told:
+            log.warning(
+                "%s has time on axis %d, so its traces are taken along that (timeaxis=1 overrules)",
+                *(self.name, self.time_axis),
+            )
+            self._is_time_axis_told = True
+        transposer = Transposer(self.time.n, self.traces_per_time, self.stream.scratch)
+        while left := self._size - self._values_read:
+            yield from transposer.add(self._read_values(min(left, 2**17)))
+
+    def _read_values(self, count: int) -> Array:
+        if self._text:
+            values = self._text.read(count, self.dtype)
+        else:
+            values = self._from_bytes(self.stream.read(count * self.dtype.itemsize))
+        self._check_length(self._values_read + len(values), self._values_read + count)
+        self._values_read += count
+        if self._values_read == self._size and not self._is_end_checked:
+            self._check_end()
+        return values.astype(self.dtype, copy=False)
+
+    def _from_bytes(self, raw: bytes) -> Array:
+        return np.frombuffer(raw, self._stored, len(raw) // self.dtype.itemsize)
+
+    def _measure(self) -> None:
+        """Compare the size of a file with its axes, before any trace is read."""
+        present = self.stream.remaining
+        if present is None or self._values_read:
+            return
+        self._start = self.stream.tell()
+        if not self._text and not self._is_end_checked:
+            self._check_length(present // self.dtype.itemsize, self._size)
+            self._warn_of_surplus(present // self.dtype.itemsize - self._size)
+
+    def _check_end(self) -> None:
+        """Count what follows the last sample of a pipe or a text."""
+        if self._text:
+            self._warn_of_surplus(self._text.count_rest(self.dtype))
+        else:
+            extra = 0
+            while extra < _MOST_SURPLUS and (chunk := self.stream.read(2**20)):
+                extra += len(chunk)
+            self._warn_of_surplus(extra // self.dtype.itemsize, is_all=extra < _MOST_SURPLUS)
+        self.stream.verify()
+
+    def _warn_of_surplus(self, extra: int, is_all: bool = True) -> None:
+        self._is_end_checked = True
+        if extra:
+            found = f"{'' if is_all else 'over '}{self._size + extra}"
+            log.warning(
+                "%s holds %s samples, but %s; the rest are left out",
+                *(self.name, found, self._need()),
+            )
 
     def _check_length(self, found: int, needed: int) -> None:
         if found < needed:
-            shape = " by ".join(str(axis.n) for axis in self._axes)
             raise HushError(
-                f"{self.name} is truncated: its axes ({shape}) need "
-                f"{math.prod(axis.n for axis in self._axes)} samples, "
-                f"and the data end after {found}"
+                f"{self.name} is truncated: {self._need()}, and the data end after {found}"
             )
+
+    def _need(self) -> str:
+        shape = " by ".join(str(axis.n) for axis in self.stored_axes)
+        return f"its axes ({shape}) need {self._size} samples"
 
     def _samples_stream(self, stream: ByteStream) -> ByteStream:
         name = self.header.values.get("in")
@@ -86,30 +179,3 @@ class RsfSource(Source):
         samples = ByteStream.open(name, f"the samples of {stream.name}, in=")
         samples.scratch = stream.scratch
         return samples
-
-
-class _TextNumbers:
-    def __init__(self, stream: ByteStream) -> None:
-        self._stream = stream
-        self._decoder = codecs.getincrementaldecoder(encoding_of(stream.peek(2)))("replace")
-        self._words: list[str] = []
-        self._unfinished = ""
-
-    def read(self, count: int, dtype: np.dtype) -> Array:
-        """Up to `count` values; a complex one is two words, such as `1.5 -2i`."""
-        parts = 2 if dtype.kind == "c" else 1
-        while len(self._words) < count * parts and len(self._unfinished) < 1000:
-            chunk = self._stream.read(2**16)
-            text = self._unfinished + self._decoder.decode(chunk, final=not chunk)
-            self._words += text.split()
-            self._unfinished = self._words.pop() if chunk and text[-1:].strip() else ""
-            if not chunk:
-                break
-        taken = min(count, len(self._words) // parts) * parts
-        words, self._words = self._words[:taken], self._words[taken:]
-        try:
-            if parts == 2:
-                return np.array([float(w.removesuffix("i")) for w in words]).view(np.complex128)
-            return np.array([float(word) for word in words])
-        except ValueError as error:
-            raise HushError(f"{self._stream.name} has a bad text sample: {error!s:.90}") from None

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
 from sfhush.formats.segy import su_header
-from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.delays import get_delays, header_scale, is_radar
 from sfhush.formats.segy.layout import TEXT_BYTES, Layout, get_field, is_revision_2
 from sfhush.formats.segy.trace_keys import get_key
 from sfhush.report import log
@@ -32,15 +34,21 @@ def segy_vertical(head: bytes, first: Array, layout: Layout, name: str, d: float
     if is_revision_2(head, order):
         exact = get_field(head, "long interval", order)
         in_binary = exact if 1e-9 < exact < 1e12 else in_binary
-    if not d and in_binary and in_trace and abs(in_binary - in_trace) >= 1:
+    axis = replace(axis, d=(in_binary or in_trace) / (1000 * header_scale(axis)) or None)
+    if not d and in_binary and in_trace and abs(in_binary - in_trace) >= 1 and not is_radar(axis):
         log.warning(
             "%s has a sample interval of %g us in its binary header and %d us in its first "
             "trace; using the former (dt= overrides)",
             *(name, in_binary, in_trace),
         )
-    scale = header_scale(axis)
-    interval = d or (in_binary or in_trace) / (1000 * scale) or None
-    return replace(axis, d=interval, o=float(get_delays(first, order)[0]) / scale)
+    axis = replace(axis, d=d or axis.d)
+    return replace(axis, o=float(segy_start_times(first, order, axis)[0]))
+
+
+def segy_start_times(headers: Array, order: str, vertical: Axis) -> Array:
+    """Read the delays in the axis's unit. Radar's are in ns only beside an interval in ps."""
+    scales = header_scale(vertical, is_radar(vertical)), header_scale(vertical)
+    return get_delays(headers, order) / np.where(get_key(headers, "dt", order), *scales)
 
 
 def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axis:
@@ -48,9 +56,9 @@ def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axi
     order, axis = layout.order, Axis(layout.samples, label="Time", unit="s")
     if get_key(first, "trid", order)[0] == su_header.DEPTH_TRACE:
         axis = replace(axis, label="Depth", unit="")
-    scale = 1000 * header_scale(axis)
     whole = int(get_key(first, "dt", order)[0])
     exact = max(0.0, float(su_header.shortest_decimals(su_header.axis_floats(first, order)[0])[0]))
+    scale = 1000 * header_scale(axis)
     if not d and exact and whole and abs(exact * scale - whole) >= 1 and not axis.is_depth:
         log.warning(
             "%s has a sample interval of %d us in dt and %g in d1; using the former "
@@ -58,8 +66,8 @@ def su_vertical(first: Array, layout: Layout, name: str, d: float | None) -> Axi
             *(name, whole, exact),
         )
         exact = 0
-    start = float(su_header.start_times(first, order, axis)[0])
-    return replace(axis, d=d or exact or whole / scale or None, o=start)
+    axis = replace(axis, d=d or exact or whole / scale or None)
+    return replace(axis, o=float(su_header.start_times(first, order, axis)[0]))
 
 
 def su_across(first: Array, order: str) -> Axis | None:

@@ -15,9 +15,14 @@ _LARGEST = 2**15 - 1
 _ROUNDING = 1e-6  # relative: Madagascar prints six digits, and a 32-bit float holds seven
 
 
-def header_scale(vertical: Axis) -> int:
-    """Header units in one of the axis's. Metres or feet go where milliseconds would."""
-    return 1 if vertical.is_depth else 1000
+def header_scale(vertical: Axis, as_radar: bool = False) -> int:
+    """Header units in one of the axis's: milliseconds, or in their place metres, feet or ns."""
+    return 1 if vertical.is_depth else 10**9 if as_radar else 1000
+
+
+def is_radar(vertical: Axis) -> bool:
+    """Whether an axis in seconds is so fine that its interval fits the headers as picoseconds."""
+    return not vertical.is_depth and 1e-12 <= (vertical.d or 0) <= 65535e-12
 
 
 def get_delays(headers: Array, order: str) -> Array:

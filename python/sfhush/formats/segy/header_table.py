@@ -5,7 +5,8 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source, trace_count
-from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.checks import Intervals
+from sfhush.formats.segy.delays import get_delays, header_scale, is_radar
 from sfhush.formats.segy.sink import HeaderMaker
 from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, set_key
 from sfhush.report import log
@@ -19,7 +20,9 @@ def to_table(headers: Array) -> Array:
 def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
     """Make headers from the table, with the start, interval and length of the data's own axis."""
     traces, vertical = trace_count(axes), axes[0].in_seconds().in_metres_or_feet()
-    first_delay = 0.0
+    first_delay, intervals = 0.0, Intervals(table.name)
+    scale = header_scale(vertical, is_radar(vertical))
+    interval = (vertical.d or 0) * 1000 * scale
     if table.time.n < len(KEYS) or trace_count(table.axes()) != traces:
         raise HushError(f"{table.name} must hold {len(KEYS)} keys for each of {traces} traces")
 
@@ -32,7 +35,10 @@ def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
         for key, column in zip(KEYS, values.T, strict=False):
             if key not in ("ns", "dt"):  # sfsegyread reads these as signed
                 set_key(headers, key, ">", column)
-        delays = get_delays(headers, ">") / header_scale(vertical)
+        # Traces with an interval of their own keep it, resampled as the first trace's was.
+        own = intervals.own(values[:, list(KEYS).index("dt")].astype(np.int64) % 2**16)
+        set_key(headers, "dt", ">", np.rint(own * (interval / (intervals.first or 1) or 1)))
+        delays = get_delays(headers, ">") / scale
         first_delay = first_delay if first else float(delays[0])
         if vertical.o is None:
             return headers, delays

@@ -13,6 +13,7 @@ from sfhush.formats.segy.trace_keys import HEADER_BYTES
 
 TEXT_BYTES, FILE_HEADER_BYTES = 3200, 3600
 MAX_EXTENDED_TEXTS = 10000
+EXTRA_COUNT_BYTE = HEADER_BYTES + 156  # where extension 1 counts the trace's extension headers
 ORDER_MARK = 0x01020304
 ORDERS = {"big": ">", "little": "<"}
 # Name: offset in the file and struct code.

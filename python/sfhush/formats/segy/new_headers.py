@@ -28,7 +28,7 @@ class SurveyAxis:
         return traces // self.stride % self.axis.n
 
     def positions(self, traces: Array) -> Array:
-        return (self.axis.o or 0) + (self.axis.d or 1) * self.index(traces)
+        return self.axis.at(self.index(traces))
 
     def corners(self) -> Array:
         """The first two positions and the last, which show the range and the decimals of all."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.trace_keys import HEADER_BYTES
 
 _UNKNOWN, _SEISMIC = 0, 1
 STANDARD_SENSORS = (_SEISMIC, *range(11, 18))  # pressure, and components as laid or rotated
@@ -22,19 +23,26 @@ class Roles:
     source: SegySource
     dead: tuple[int, ...] = ()
     auxiliary: tuple[int, ...] = ()
+    has_padding: bool = False  # a header of nothing but zeros is a dead trace's
 
     @classmethod
-    def by_codes(cls, source: SegySource, first_codes: Array) -> "Roles":
+    def by_codes(cls, source: SegySource, first_codes: Array, has_padding: bool = False) -> "Roles":
         """Choose the codes. A file that holds only one of the later ones means data by it."""
         others = set(np.unique(first_codes).tolist()) - {*_DEAD, *_AUXILIARY}
         later = set(_LATER_AUXILIARY) - (others if len(others) == 1 else set())
-        return cls(source, _DEAD, (*_AUXILIARY, *later))
+        return cls(source, _DEAD, (*_AUXILIARY, *later), has_padding)
+
+    def codes(self, headers: Array) -> Array:
+        codes = self.source.key(headers, "trid")
+        if self.has_padding and not codes.all():
+            codes[~headers[:, :HEADER_BYTES].any(1)] = _DEAD[0]
+        return codes
 
     def is_dead(self, headers: Array) -> Mask:
-        return _is_among(self.source.key(headers, "trid"), self.dead)
+        return _is_among(self.codes(headers), self.dead)
 
     def is_data(self, headers: Array) -> Mask:
-        return ~_is_among(self.source.key(headers, "trid"), self.dead + self.auxiliary)
+        return ~_is_among(self.codes(headers), self.dead + self.auxiliary)
 
     def sensors(self, headers: Array, key: str = "trid") -> Array:
         """Number each trace's sensor; traces of one number may be denoised together."""

@@ -7,8 +7,10 @@ import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
+from sfhush.formats.precision import warn_if_spoilt
 
 IBM, IEEE, DOUBLE = 1, 5, 6
+WIDE_INTEGERS = (2, 9, 10, 12)  # of more bits than float32 holds
 # Format code: numpy kind and bytes per sample.
 FORMATS = {
     1: ("u", 4),
@@ -55,6 +57,7 @@ def encode(
 
 
 def to_float32(samples: Array, kept: Mask | None = None) -> Array:
+    warn_if_spoilt(samples)
     with np.errstate(over="ignore"):
         narrow = np.ascontiguousarray(samples, np.float32)
     is_sound = np.isfinite(narrow)
@@ -82,8 +85,9 @@ def _from_ibm(words: Array) -> Array:
 
 
 def _to_ibm(values: Array) -> Array:
-    fraction, exponent = np.frexp(np.abs(values))
+    fraction, exponent = np.frexp(np.minimum(np.abs(values), np.finfo(np.float32).max))
     hex_exponent = (exponent + 3) >> 2
     digits = np.rint(np.ldexp(fraction, 24 + exponent - 4 * hex_exponent)).astype(np.uint32)
     words = digits | (hex_exponent + 64).astype(np.uint32) << 24
+    words[np.isinf(values)] = 0x7FFFFFFF  # the largest, which is read back as Inf
     return np.asarray(np.where(digits, words | values.view(np.uint32) & 0x80000000, 0), np.uint32)

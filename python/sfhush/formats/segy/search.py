@@ -1,12 +1,12 @@
 """Working out the layout of SEG-Y from its first bytes."""
 
-import itertools
 import re
 import struct
 
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Overrides
 from sfhush.formats.segy.layout import (
+    EXTRA_COUNT_BYTE,
     FILE_HEADER_BYTES,
     MAX_EXTENDED_TEXTS,
     ORDER_MARK,
@@ -22,7 +22,7 @@ from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS
 from sfhush.formats.stream import ByteStream
 from sfhush.report import log
 
-_MAX_EXTRA_HEADERS = 255
+_MAX_EXTRA_HEADERS, _MOST_GUESSED_HEADERS = 255, 8
 _END_TEXT = re.compile(r"\(\(\s*seg\s*:\s*endtext\s*\)\)", re.IGNORECASE)
 _LABEL_BYTES = 128
 _LABEL = re.compile(r".{4}SY\d|.{9}(RECORD|FIXREC)", re.DOTALL)  # its revision, or its structure
@@ -68,13 +68,12 @@ def segy_layout(stream: ByteStream, order: str, overrides: Overrides, label_byte
     if is_swapped and FORMATS[code][1] == 3:
         raise HushError(f"{stream.name} swaps bytes in pairs, which its 3-byte samples cannot")
     modern = is_revision_2(head, order)
-    extras = [get_field(head, name, order) for name in ("extra headers", "extra headers 2.0")]
-    extras = [count for count in extras if modern and 0 < count <= _MAX_EXTRA_HEADERS] + [0]
     trailers = get_field(head, "trailers", order) if modern else 0
     trailer_bytes = TEXT_BYTES * trailers if 0 < trailers <= MAX_EXTENDED_TEXTS else 0
     layouts = [
         Layout(order, code, samples, start, HEADER_BYTES * (1 + extra), trailer_bytes, is_swapped)
-        for start, extra in itertools.product(_starts(stream, head, order, label_bytes), extras)
+        for start in _starts(stream, head, order, label_bytes)
+        for extra in _extra_headers(stream, start, order)
         for samples in _lengths(stream, start, order, overrides)
     ]
     if not layouts:
@@ -103,6 +102,22 @@ def _starts(stream: ByteStream, head: bytes, order: str, label_bytes: int) -> li
     starts += [FILE_HEADER_BYTES + TEXT_BYTES * texts, FILE_HEADER_BYTES]
     limit = FILE_HEADER_BYTES + TEXT_BYTES * MAX_EXTENDED_TEXTS
     return [start for start in dict.fromkeys(starts) if FILE_HEADER_BYTES <= start <= limit]
+
+
+def _extra_headers(stream: ByteStream, start: int, order: str) -> list[int]:
+    """List the numbers of extension headers that a trace may have, the declared one first.
+
+    The binary header has the most that any trace has, and extension 1 may have the trace's own.
+    """
+    head, is_swapped = file_header(stream)
+    counts = [get_field(head, name, order) for name in ("extra headers", "extra headers 2.0")]
+    counts = [n for n in counts if is_revision_2(head, order) and 0 < n <= _MAX_EXTRA_HEADERS]
+    if not counts:
+        return [0]
+    field = stream.peek(start + EXTRA_COUNT_BYTE + 2)[start + EXTRA_COUNT_BYTE :]
+    (own,) = struct.unpack(_short_code(order, is_swapped), field.ljust(2, b"\0"))
+    fewer = range(min(counts[0], _MOST_GUESSED_HEADERS))
+    return list(dict.fromkeys([*[own] * (0 < own <= counts[0]), *counts, *fewer]))
 
 
 def _count_texts(stream: ByteStream) -> int:

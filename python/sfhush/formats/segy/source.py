@@ -1,6 +1,6 @@
 """Reading SEG-Y and SU. Headers are carried as raw bytes; only samples are decoded."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,12 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Overrides, Source, Traces
+from sfhush.formats.precision import float_type
 from sfhush.formats.segy import samples, su_header
-from sfhush.formats.segy.axes import segy_vertical, su_across, su_vertical
-from sfhush.formats.segy.delays import get_delays, header_scale
+from sfhush.formats.segy.axes import segy_start_times, segy_vertical, su_across, su_vertical
+from sfhush.formats.segy.checks import Intervals, RecordChecks
 from sfhush.formats.segy.layout import Layout, swap_binary_header, with_fields
+from sfhush.formats.segy.sample_bits import leading_records
 from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, reorder
 from sfhush.formats.stream import ByteStream
 
@@ -23,21 +25,26 @@ class SegySource(Source):
         super().__init__(stream.name, stream)
         self.layout = layout
         self.format = "segy" if layout.start else "su"
+        for records, _ in leading_records(stream, layout):
+            if len(records := records[records[:, :HEADER_BYTES].any(1)]):  # a cube may start padded
+                break
+        if layout.code in samples.WIDE_INTEGERS:
+            self.float_type = float_type(self._decoded(records).samples)
+        first = np.vstack([records[:1, :HEADER_BYTES], np.zeros(HEADER_BYTES, np.uint8)])[:1]
         self.head, self.trailer = stream.read(layout.start), b""
         if layout.is_swapped:
             self.head = swap_binary_header(self.head)
         if self.head and overrides.sample_format:
             self.head = with_fields(self.head, layout.order, {"format": layout.code})
-        first = np.frombuffer(stream.peek(HEADER_BYTES).ljust(HEADER_BYTES, b"\0"), np.uint8)[None]
-        first = layout.swapped(first)
         self._across = Axis(0, 1.0, 0.0, "Trace")
         if self.format == "su":
             self.time = su_vertical(first, layout, self.name, overrides.interval)
             self._across = su_across(first, layout.order) or self._across
         else:
             self.time = segy_vertical(self.head, first, layout, self.name, overrides.interval)
-        self._lengths_are_kept = self.key(first, "ns")[0] == layout.samples
-        self._last_header = first
+        self.observers: list[Callable[[Traces], None]] = []  # each sees every block that is decoded
+        self.intervals = Intervals(self.name, is_overruled=bool(overrides.interval))
+        self._checks = RecordChecks(self.name, self.head, layout, first)
         self._count: int | None = None
         if stream.seekable:
             self._measure()
@@ -68,12 +75,12 @@ class SegySource(Source):
         """Where each trace's first sample lies, in the unit of `time`."""
         if self.format == "su":
             return su_header.start_times(headers, self.layout.order, self.time)
-        return get_delays(headers, self.layout.order) / header_scale(self.time)
+        return segy_start_times(headers, self.layout.order, self.time)
 
     def rewind(self) -> None:
         self.stream.seek(self._start)
         self.position = 0
-        self._last_header = self._last_header[:0]
+        self._checks.rewind()
 
     def records(self) -> Iterator[Array]:
         """The remaining traces, not decoded: (traces, bytes), headers included."""
@@ -87,7 +94,14 @@ class SegySource(Source):
         return block
 
     def read_unchecked(self, count: int) -> Traces:
-        headers, raw = np.split(self._read_records(count), [self.layout.header_bytes], axis=1)
+        block = self._decoded(self._read_records(count))
+        self.intervals.check(self.key(block.headers, "dt"))
+        for observer in self.observers:
+            observer(block)
+        return block
+
+    def _decoded(self, records: Array) -> Traces:
+        headers, raw = np.split(records, [self.layout.header_bytes], axis=1)
         values = samples.decode(raw, self.layout.code, self.layout.sample_order)
         return Traces(values, headers.copy(), raw if self.layout.code == samples.IBM else None)
 
@@ -110,12 +124,13 @@ class SegySource(Source):
         whole, left_over = divmod(len(raw), size)
         records = np.frombuffer(raw, np.uint8, whole * size).reshape(whole, size)
         records = self.layout.swapped(records)
-        self._check_lengths(records[:, :HEADER_BYTES])
+        self._checks.check_records(records, self.position)
         self.position += whole
         if left_over:
-            raise self._misfit(self.position, left_over)
-        if not whole and held_back:
+            raise self._checks.misfit(self.position, left_over)
+        if count and not whole:
             self.trailer = self.stream.peek(held_back)
+            self._checks.check_count(self.position)
         return records
 
     def _measure(self) -> None:
@@ -123,30 +138,6 @@ class SegySource(Source):
         body = max(0, (self.stream.remaining or 0) - self.layout.trailer_bytes)
         whole, left_over = divmod(body, self.layout.record_bytes)
         if left_over:
-            raise self._misfit(self.position + whole, left_over)
+            raise self._checks.misfit(self.position + whole, left_over)
         self._count = self.position + whole
-
-    def _misfit(self, whole: int, left_over: int) -> HushError:
-        return HushError(
-            f"{self.name} is truncated, or its traces vary in length: "
-            f"with ns={self.layout.samples} "
-            f"and sample format {self.layout.code} it holds {whole} whole traces and {left_over} "
-            "bytes left over; if a header is wrong, give ns=, sampleformat= or endian="
-        )
-
-    def _check_lengths(self, headers: Array) -> None:
-        """Refuse a trace length that shifts the next header. One that is only stale is common."""
-        if not self._lengths_are_kept or not len(headers):
-            return
-        run = np.concatenate([self._last_header, headers])
-        self._last_header = headers[-1:].copy()
-        lengths, intervals = self.key(run, "ns"), self.key(run, "dt")
-        odd = (lengths[:-1] != self.layout.samples) & (lengths[:-1] != 0)
-        next_in_place = (lengths[1:] == self.layout.samples) | (lengths[1:] == lengths[:-1])
-        next_in_place |= (intervals[1:] == intervals[:-1]) & (intervals[1:] != 0)
-        for index in np.flatnonzero(odd & ~next_in_place)[:1]:
-            trace = self.position + len(headers) - len(run) + index + 1
-            raise HushError(
-                f"{self.name} has traces of varying length, which is not supported: trace {trace} "
-                f"has ns={lengths[index]}, and the first has ns={self.layout.samples}"
-            )
+        self._checks.check_count(self._count)

@@ -60,8 +60,10 @@ def to_standard(headers: Array, order: str) -> Array:
     return standard
 
 
-def from_standard(standard: Array, starts: Array, axes: list[Axis], order: str) -> Array:
-    """Convert big-endian SEG-Y headers, which are changed, to SU's. `axes` give d1, d2, f2."""
+def from_standard(
+    standard: Array, starts: Array, intervals: Array, axes: list[Axis], order: str
+) -> Array:
+    """Convert big-endian SEG-Y headers, which are changed, to SU's. Axis 2 gives d2 and f2."""
     vertical, across = axes
     set_whole_delays(standard, starts * header_scale(vertical))
     if vertical.is_depth:
@@ -75,8 +77,7 @@ def from_standard(standard: Array, starts: Array, axes: list[Axis], order: str) 
     headers = reorder(standard, ">", order)
     headers[:, TAIL:] = 0
     floats, words = _words(headers, f"{order}f4"), _words(headers, f"{order}i4")
-    floats[:, :4] = vertical.d or 0, 0, across.d or 0, across.o or 0
-    floats[:, 1] = starts
+    floats[:, 0], floats[:, 1], floats[:, 2:4] = intervals, starts, (across.d or 0, across.o or 0)
     words[:, _MOVED_WORDS], words[:, -1] = moved, _MARK * moved.any(axis=1)
     return headers
 

@@ -9,6 +9,7 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 
 HEADER_BYTES = 240
+LARGEST_WEIGHT = 48  # of trwf, in powers of two; beyond it the header holds junk
 # In byte order; a star marks four bytes, and the rest have two.
 _FIELDS = """
 tracl* tracr* fldr* tracf* ep* cdp* cdpt* trid nvs nhs duse offset* gelev* selev* sdepth* gdel*

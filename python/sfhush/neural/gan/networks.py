@@ -110,4 +110,4 @@ def generator(saved: SavedModel) -> nn.Module:
 
 
 def trained_denoiser(saved: SavedModel) -> nn.Module:
-    return saved.filled(generator(saved), "denoiser.")
+    return saved.built(lambda: generator(saved), "denoiser.")

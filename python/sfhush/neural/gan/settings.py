@@ -40,6 +40,12 @@ class GanSettings(FromPaper, Computing):
         None, "file to resume from, removed at the end; by default the save= name plus .checkpoint"
     )
     every: float = param(20.0, "seconds between checkpoints", low=0)
+    null: float | None = param(
+        None,
+        "the value that marks missing samples in either set, which may be nan or inf",
+        is_finite=False,
+        section=Section.FILES,
+    )
     threads: int | None = param(
         None,
         "cores to use; by default all that this job is allowed",

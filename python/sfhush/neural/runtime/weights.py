@@ -1,7 +1,7 @@
 """Saved models: safetensors files that carry their kind, settings and format version."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,15 @@ from sfhush.files import FilePath
 
 _NEWEST_FORMATS = {"sfhush": 2}  # that can be read; for every other kind it is 1
 _KEY = "sfhush"
+_TYPES = (
+    torch.float16,
+    torch.bfloat16,
+    torch.float32,
+    torch.float64,
+    torch.int32,
+    torch.int64,
+    torch.uint8,
+)
 _UNSAVED = "the model"
 M = TypeVar("M", bound=nn.Module)
 
@@ -59,31 +68,44 @@ class SavedModel:
         try:
             about = json.loads(text)
             version, found, settings = int(about["format"]), about["kind"], dict(about["settings"])
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise HushError(f"{path} was not made by sfhush: it has no sfhush settings") from None
         if version > _NEWEST_FORMATS.get(str(found), 1):
             raise HushError(f"{path} has model format {version}, which needs a newer sfhush")
         if found != kind:
             raise HushError(f"{path} is a model for {found}, not for {kind}")
+        if any(value.dtype not in _TYPES for value in tensors.values()):
+            raise HushError(f"{path} is damaged: it holds numbers of a type that no model has")
         if not all(value.isfinite().all() for value in tensors.values()):
             raise HushError(f"{path} is damaged: it holds NaN or Inf")
         return cls(kind, settings, tensors, str(path), version)
 
     def setting(self, name: str, allowed: range | tuple[Any, ...]) -> Any:
         value = self.settings.get(name)
-        if value not in allowed:
-            raise HushError(f"{self.origin} is damaged: its setting {name} is {value!r}")
+        if type(value) is not type(allowed[0]) or value not in allowed:
+            raise HushError(f"{self.origin} is damaged: its setting {name} is {value!r:.60}")
         return value
 
+    def built(self, make: Callable[[], M], prefix: str = "") -> M:
+        """Make a network and fill it, once its shapes are seen to be those of the weights."""
+        if self._has_weights:
+            with torch.device("meta"):  # which allocates nothing, whatever the settings claim
+                self._weights_for(make(), prefix)
+        return self.filled(make(), prefix)
+
     def filled(self, network: M, prefix: str = "") -> M:
-        """The network with these weights. A model that is only settings leaves it as it is."""
-        if not self.tensors and self.origin == _UNSAVED:
-            return network
-        own = {k.removeprefix(prefix): v for k, v in self.tensors.items() if k.startswith(prefix)}
-        try:
-            network.load_state_dict(own)
-        except RuntimeError:
-            raise HushError(
-                f"{self.origin} is damaged: its weights do not fit its settings"
-            ) from None
+        """Give the network these weights. A model that is only settings leaves it as it is."""
+        if self._has_weights:
+            network.load_state_dict(self._weights_for(network, prefix))
         return network
+
+    @property
+    def _has_weights(self) -> bool:
+        return bool(self.tensors) or self.origin != _UNSAVED
+
+    def _weights_for(self, network: nn.Module, prefix: str) -> dict[str, Tensor]:
+        own = {k.removeprefix(prefix): v for k, v in self.tensors.items() if k.startswith(prefix)}
+        wanted = {name: value.shape for name, value in network.state_dict().items()}
+        if {name: value.shape for name, value in own.items()} != wanted:
+            raise HushError(f"{self.origin} is damaged: its weights do not fit its settings")
+        return own

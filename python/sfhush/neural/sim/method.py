@@ -48,7 +48,7 @@ class Sim(PatchLearner, OffersSideProduct):
             saved.setting("filters", range(1, 129)),
             saved.setting("pools", range(1, 6)),
         )
-        return saved.filled(SkiplessUNet(filters, pools))
+        return saved.built(lambda: SkiplessUNet(filters, pools))
 
     def label(self, panel: Panel) -> Array:
         return training_label(panel.data, panel.live, self.seed) if self.replace else panel.data

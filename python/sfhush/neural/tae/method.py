@@ -51,4 +51,4 @@ class Tae(PatchLearner):
             saved.setting("filters", range(1, 513)),
             saved.setting("tied", (True, False)),
         )
-        return saved.filled(TiedAutoencoder(filters, tied))
+        return saved.built(lambda: TiedAutoencoder(filters, tied))

@@ -42,7 +42,7 @@ class Controls(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.band is not None:
-            given = "band=" + ",".join(f"{corner:g}" for corner in self.band)
+            given = "band=" + ",".join(f"{corner:g}" for corner in self.band)[:60]
             if len(self.band) not in (2, 4):
                 raise HushError(f"{given} needs four frequencies, or two")
             if np.any(np.diff(self.band) < 0) or self.band[0] == self.band[-1]:

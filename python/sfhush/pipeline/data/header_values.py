@@ -9,9 +9,9 @@ from sfhush.dsp.correlation import TraceCorrelation
 from sfhush.dsp.delays import Alignment
 from sfhush.formats.base import Source
 from sfhush.formats.segy.source import SegySource
+from sfhush.formats.segy.trace_keys import LARGEST_WEIGHT
 from sfhush.pipeline.geometry import HeaderRules
 
-_LARGEST_WEIGHT = 48  # in powers of two; beyond it the header holds junk
 _CLEARLY_WORSE = 0.1  # in correlation
 _MOST_PAIRS = 64
 
@@ -41,7 +41,7 @@ def header_weights(
     if not isinstance(source, SegySource) or rules.weights is False or not len(headers):
         return None
     powers = source.key(headers, "trwf")
-    if not np.ptp(powers) or abs(powers).max() > _LARGEST_WEIGHT:
+    if not np.ptp(powers) or abs(powers).max() > LARGEST_WEIGHT:
         return None
     return HeaderValues(_laid_out(powers, present), bool(rules.weights))
 

@@ -40,3 +40,11 @@ def difference(samples: Array, signal: Array) -> Array:
 def less(samples: Array, removed: Array) -> Array:
     """The samples less what is removed, and bit for bit the same where that is zero."""
     return np.subtract(samples, removed, samples.copy(), where=removed != 0)
+
+
+def with_nulls(traces: Traces, null: float | None) -> Traces:
+    """Put the null value back where NaN has stood for it."""
+    if null is None:
+        return traces
+    nulls = np.isnan(traces.samples)
+    return Traces(np.where(nulls, null, traces.samples), traces.headers, kept=nulls)

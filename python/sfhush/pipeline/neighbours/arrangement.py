@@ -1,5 +1,6 @@
 """From the traces of some gathers, in the file's order, to the panels that a method is given."""
 
+import functools
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from sfhush.formats.gathers import SMALLEST_GATHER
 from sfhush.formats.segy.roles import STANDARD_SENSORS, Roles
 from sfhush.pipeline.block import Block
 from sfhush.pipeline.geometry import HeaderRules
+from sfhush.pipeline.neighbours.channels import split_channels
 from sfhush.pipeline.neighbours.order import Neighbours
 from sfhush.report import Decision
 
@@ -42,9 +44,11 @@ class Arrangement:
 
 def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangement:
     """Find a block's panels. Like lines of successive gathers go side by side, as group= asks."""
+    edges = [0, *(np.flatnonzero(np.diff(block.gather)) + 1), len(block)]
     if roles is None:
-        return Arrangement([np.arange(len(block))])
+        return _without_headers(block, edges, rules)
 
+    @functools.cache
     def key(name: str) -> Array:
         is_for_nmo = name == "offset" and block.velocity.size
         return block.offset if is_for_nmo else roles.source.key(block.headers, name)
@@ -54,7 +58,6 @@ def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangemen
     neighbours = Neighbours(key, block.samples, rules)
     sides: dict[tuple[int, ...], list[Array]] = defaultdict(list)
     singles: list[Array] = []
-    edges = [0, *(np.flatnonzero(np.diff(block.gather)) + 1), len(block)]
     for start, stop in itertools.pairwise(edges):
         data, dead = (start + np.flatnonzero(mask[start:stop]) for mask in (is_data, is_dead))
         codes, counts = np.unique(sensors[data], return_counts=True)
@@ -64,7 +67,11 @@ def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangemen
                 # Likely auxiliary traces under a local code. Alone, each passes through.
                 singles += list(data[sensors[data] == sensor, None])
                 continue
-            components = neighbours.components(data[sensors[data] == sensor])
+            components = [data[sensors[data] == sensor]]
+            if rules.sensor != "none":
+                components = split_channels(block.samples, components[0], key)
+            if components[1:]:
+                neighbours.decisions.add(Decision.SENSORS)
             for component, traces in enumerate(components):
                 for number, line in enumerate(neighbours.lines(traces)):
                     if len(dead) and (np.diff(line) > 0).all():
@@ -74,6 +81,19 @@ def arrange(block: Block, roles: Roles | None, rules: HeaderRules) -> Arrangemen
                     sides[sensor, component, number].append(line)
     panels = [np.concatenate(lines) for lines in sides.values()] + singles
     return Arrangement(panels, neighbours.decisions, {sensor for sensor, *_ in sides})
+
+
+def _without_headers(block: Block, edges: list[int], rules: HeaderRules) -> Arrangement:
+    """Arrange gathers whose samples alone may show that channels are interleaved."""
+    sides: dict[int, list[Array]] = defaultdict(list)
+    for start, stop in itertools.pairwise(edges):
+        channels = [np.arange(start, stop)]
+        if rules.sensor != "none":
+            channels = split_channels(block.samples, channels[0], None)
+        for channel, traces in enumerate(channels):
+            sides[channel].append(traces)
+    panels = [np.concatenate(lines) for lines in sides.values()]
+    return Arrangement(panels, {Decision.SENSORS} if panels[1:] else set())
 
 
 def plausible_sensors(sensors: Array, is_data: Mask, rules: HeaderRules) -> Array:

@@ -10,11 +10,13 @@ from sfhush.dsp.binning import Bins
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.formats.segy.roles import Roles
+from sfhush.formats.segy.samples import FORMATS
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import plausible_sensors
 from sfhush.report import log
 
+_MOST_LINES = 2**16  # more than any survey has
 _LEAST_FILL, _SPARSE_FILL = 0.02, 0.3
 
 
@@ -46,6 +48,8 @@ class Grid:
 def find_grid(source: Source, geometry: Geometry) -> Grid:
     if not isinstance(source, SegySource):
         lengths = [axis.n for axis in source.axes()] + [1]
+        if max(lengths[1:3]) > _MOST_LINES:  # so a pipe must show that it holds them
+            source.make_rewindable()
         return Grid((math.prod(lengths[3:]), lengths[2], lengths[1]))
     keys = geometry.cube_keys
     roles, numbers, sensors, *lines = _scan(source, geometry)
@@ -75,13 +79,20 @@ def _scan(source: SegySource, geometry: Geometry) -> tuple[Roles, Array, Array, 
     """The roles; and each data trace's number, sensor, inline and crossline."""
     rules, names = geometry.rules, ("trid", *geometry.cube_keys)
     source.make_rewindable()
-    found = [np.empty((4, 0), np.int32)]
+    size = FORMATS[source.layout.code][1]
+    found = [np.empty((5, 0), np.int32)]
     for records in source.records():
         values = [source.key(records, name) for name in names]
-        found.append(np.array([*values, Roles(source).sensors(records, rules.sensor)], np.int32))
+        # Padding has no line numbers, and either a blank header or constant samples.
+        headers, samples = np.split(records, [source.layout.header_bytes], axis=1)
+        is_padding = ~np.any(values[1:], 0)
+        if is_padding.any():
+            is_padding &= ~headers.any(1) | (samples[:, size:] == samples[:, :-size]).all(1)
+        sensors = Roles(source).sensors(records, rules.sensor)
+        found.append(np.array([*values, sensors, is_padding], np.int32))
     source.rewind()
-    codes, inlines, crosslines, sensors = np.hstack(found)
-    roles = Roles.by_codes(source, codes) if rules.roles else Roles(source)
-    is_data = ~np.isin(codes, roles.dead + roles.auxiliary)
+    codes, inlines, crosslines, sensors, padding = np.hstack(found)
+    roles = Roles.by_codes(source, codes, not padding.all()) if rules.roles else Roles(source)
+    is_data = ~np.isin(codes, roles.dead + roles.auxiliary) & ((padding == 0) | padding.all())
     sensors = plausible_sensors(sensors, is_data, rules)
     return roles, np.flatnonzero(is_data), sensors[is_data], inlines[is_data], crosslines[is_data]

@@ -21,13 +21,11 @@ DISTANCE = "distance"  # the offset without its sign
 _ORDERS = (
     ("offset",), (DISTANCE,), ("tracf",), ("gx", "gy"), ("gy", "gx"), ("iline", "xline"), ("cdp",),
 )  # fmt: skip
-_CLEARLY_BETTER = 0.03  # in correlation
-_MOST_COMPONENTS = 4
-_COMPLETE_RECEIVERS = 0.8  # the share that must have every component
+CLEARLY_BETTER = 0.03  # in correlation
 
 
 class Neighbours:
-    """Puts the traces of a gather in order, and parts them into components and lines.
+    """Puts the traces of a gather in order, and parts them into lines.
 
     `key` gives a header's values for the rows of `samples`. Traces are given by their rows.
     """
@@ -40,25 +38,6 @@ class Neighbours:
     @functools.cached_property
     def _correlation(self) -> TraceCorrelation:
         return TraceCorrelation(self._samples)
-
-    def components(self, traces: Array) -> list[Array]:
-        """Part the components: traces that share a receiver in twos to fours, and are unlike."""
-        if self._rules.sensor == "none" or not self._varies("offset", traces):
-            return [traces]
-        places = np.array([self._key(name)[traces] for name in ("offset", "gx", "gy")])
-        starts = np.flatnonzero(np.diff(places, prepend=places[:, :1] - 1).any(0))
-        if not SMALLEST_GATHER <= len(starts) < len(traces):
-            return [traces]
-        runs = np.diff(starts, append=len(traces))
-        if runs.max() > _MOST_COMPONENTS or np.mean(runs == runs.max()) < _COMPLETE_RECEIVERS:
-            return [traces]
-        turn = np.arange(len(traces)) - np.repeat(starts, runs)
-        apart = [traces[turn == number] for number in range(runs.max())]
-        correlation = self._correlation.of_order
-        if correlation(np.concatenate(apart)) < correlation(traces) + _CLEARLY_BETTER:
-            return [traces]
-        self.decisions.add(Decision.SENSORS)
-        return apart
 
     def lines(self, traces: Array) -> list[Array]:
         """The traces in order, parted where a cable or line ends."""
@@ -115,7 +94,7 @@ class Neighbours:
         for number, names in enumerate(orders):
             if any(self._varies(name, traces) for name in names):
                 correlation = self._correlation.of_order(traces[self._order(traces, names)])
-                if correlation > to_beat + (_CLEARLY_BETTER if number else 0):
+                if correlation > to_beat + (CLEARLY_BETTER if number else 0):
                     best, to_beat = names, correlation
         return self._sorted(traces, best) if best else traces
 

@@ -80,7 +80,7 @@ class GatherVelocities:
 
 def velocities_at(times: Array, velocity: Array, known_times: Array) -> Array:
     """Each trace's velocities at `times`, which are shared or the trace's own; held at the ends."""
-    if times.shape[-1] == len(known_times) and np.allclose(times, known_times, 0, 1e-9):
+    if times.shape[-1] == len(known_times) and np.allclose(times, known_times, 1e-9, 0):
         return velocity
     place = np.atleast_2d(np.interp(times, known_times, np.arange(len(known_times))))
     lower = place.astype(np.intp)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.dsp.runs import is_null
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import Gathers
 from sfhush.method import Method, OffersCubes
@@ -102,6 +103,9 @@ class Sections:
             yield Placement(tile, block, rows, shared, number == len(spans))
 
     def _arranged(self, block: Block) -> Arrangement:
+        if self._method.null is not None:  # nulls must not pass for events that traces share
+            is_missing = is_null(block.samples, self._method.null)
+            block = replace(block, samples=np.where(is_missing, 0, block.samples))
         return arrange(block, self.gathers.roles, self._rules)
 
     def _extent(self, block: Block) -> tuple[int, int]:
