@@ -31,6 +31,13 @@ def _cube(path):
     return to_segy(_samples(path, CUBE), iline=iline, xline=xline, fldr=iline, cdp=xline, trid=1)
 
 
+def _viking(path):
+    """As long as the public shots, and with their range of offsets."""
+    data = noisy(np.tile(events(16, 600), (2, 1)), 0.5)
+    offsets = np.tile(np.linspace(-3237, -262, 16), 2)
+    return to_segy(data, fldr=np.repeat([3, 4], 16), offset=offsets, trid=1)
+
+
 def _section(path):
     return to_rsf(_samples(path, SECTION))
 
@@ -63,6 +70,9 @@ _MAKERS = {
     "*.gz": lambda path: gzip.compress(_shots(path)),
     "cube*.sgy": _cube,
     "stack*.sgy": _cube,
+    "viking_small.segy": _viking,
+    "first_breaks.txt": lambda path: b"offset time\n0 0.05\n310 0.2\n",
+    "seabed.txt": lambda path: b"1 1 0.1\n1 12 0.15\n8 1 0.1\n8 12 0.2\n",
     "*.sgy": _shots,
     "*.segy": _shots,
     "v.rsf": lambda path: to_rsf(np.full((1, 128), 2000.0)),

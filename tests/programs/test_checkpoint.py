@@ -86,7 +86,7 @@ def test_no_tile_is_done_twice_and_the_bytes_are_the_same(name, stopper):
         assert not {"clean", "noise"} & set(os.listdir())
     resumed = stopper.run(command)
     assert (resumed.status, stopper.count) == (0, tiles - 5)
-    assert "finished 5 tiles" in resumed.err and resumed.err.endswith(unbroken.err)
+    assert "tiles finished: 5," in resumed.err and resumed.err.endswith(unbroken.err)
     assert taken("clean", "noise") == expected
     assert sorted(os.listdir()) == ["in", "share.rsf"]
 
@@ -178,6 +178,7 @@ def test_killed_at_random_moments(long_job):
                 time.sleep(rng.uniform(0, 0.004))
             process.kill()
         assert process.returncode == -signal.SIGKILL and not Path("clean").exists()
+    saved(".noise.0123abcd.partial", b"from a run that was killed as it started")
     assert "resuming" in run(f"sfhushfx {FILES}").err
     assert taken("clean", "noise") == long_job and os.listdir() == ["in"]
 

@@ -132,6 +132,6 @@ def test_a_job_on_a_cluster_goes_on_where_it_stopped(cluster, monkeypatch):
     monkeypatch.setattr(checkpoint, "_LEAST_INTERVAL", 0)
     monkeypatch.setattr(checkpoint, "_MOST_COST", np.inf)
     assert run(command).failed("the work so far is kept")
-    assert "finished 5 tiles" in run(command).err  # the first result was the fit
+    assert "tiles finished: 5," in run(command).err  # the first result was the fit
     expected = run("sfhushfx top=0.3", GATHERS[:12]).data
     assert from_rsf(Path("out.rsf")).tobytes() == expected.tobytes()

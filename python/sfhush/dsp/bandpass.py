@@ -7,7 +7,7 @@ from sfhush.arrays import Array, Mask
 Corners = tuple[float, float, float, float]  # of a trapezoid, in cycles a sample
 
 NYQUIST = 0.5
-_LEAKAGE = 3e-7  # the share of a trace's energy that may stay outside the band: 65 dB down
+_LEAKAGE = 1e-7  # the share of a trace's energy that may stay outside the band: 70 dB down
 _MOST_STEPS = 100  # 10 to 30 are usual
 
 

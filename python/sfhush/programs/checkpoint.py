@@ -61,8 +61,7 @@ class Checkpoint:
             if (self._folder / _STATE).exists():
                 log.warning("starting afresh, since the last run's files are missing or damaged")
         ours = [file.draft for file in self._outputs]
-        others = [draft for file in self._outputs for draft in file.other_drafts()]
-        remove_abandoned(draft for draft in drafts + others if draft not in ours)
+        remove_abandoned(draft for draft in drafts if draft not in ours)
         if not self.holds_work:
             self._save()
 
@@ -82,9 +81,10 @@ class Checkpoint:
             file.continue_from(draft, length)
         self.progress, self._had_model = progress, progress.has_model
         self._resumed_traces, self._resumed_lengths = progress.traces, lengths
-        done = f"{progress.tiles} tiles and wrote {progress.traces} traces"
-        model = ", and with its model" * progress.has_model
-        log.warning("resuming after the last run, which finished %s%s", done, model)
+        log.warning(
+            "resuming the last run (tiles finished: %d, traces written: %d%s)",
+            *(progress.tiles, progress.traces, ", model trained" * progress.has_model),
+        )
 
     def _save_if_due(self) -> None:
         start = time.monotonic()
@@ -128,6 +128,8 @@ def resumable(call: Call, source: Source) -> Iterator[Checkpoint | None]:
         try:
             checkpoint.start()
             yield checkpoint
+            for file in call.outputs.pending:  # killed runs may have left drafts of any
+                remove_abandoned(file.other_drafts())
             call.outputs.commit()
         except BaseException as error:
             if not checkpoint.holds_work:

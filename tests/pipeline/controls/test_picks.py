@@ -56,6 +56,13 @@ def test_text_as_it_is_exported(text):
     assert_allclose(tops(LINE, text), RAMP)
 
 
+@pytest.mark.parametrize("row", ["{} {:.1f}", "seabed;{};{:.0f}", "{};{:.0f},0"])
+@pytest.mark.parametrize("last", ["", "END"])
+def test_a_long_table(row, last):
+    rows = [row.format(cdp, 950 + 10 * min(max(cdp - 990, 0), 20)) for cdp in range(-5000, 1011)]
+    assert_allclose(tops(LINE, "\n".join(["Title", *rows, last])), RAMP)
+
+
 def plane(iline, xline):
     return 400 + 30 * (iline - 100) + 10 * (xline - 300)
 
@@ -86,6 +93,7 @@ def test_a_plane_is_interpolated_exactly(places, head, row):
     ("text", "settings"),
     [
         ("0 0.1\n1000 0.6\n", {}),
+        ("offset t\n0 0.1\n10000 5.1\n", {}),
         ("-1000 600\n0 100\n1000 600\n", {}),
         ("FFID CHAN FB\n7 1 600\n7 11 100\n7 21 600\n", {}),
         ("7 1 600\n7 11 100\n7 21 600\n", {}),
@@ -151,6 +159,7 @@ def test_a_header_key_and_rsf():
         (LINE, "990 ca.0.9\n1000 1\n1010 1.1\n", "line 1 has 'ca.0.9'"),
         (SHOT, "ffid,offset,time\n7,0,\n7,500,\n", "no column of times"),
         (LINE, b"PK\x03\x04\0\0", "save its sheet as CSV"),
+        (LINE, "0 0.1\n3000 1.5\n", "hardly meets the data, if it holds cdp,time"),
         (LINE, "muts", "that key is zero"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",

@@ -46,9 +46,9 @@ def _at_times(shares: Array, times: Array, data: Source) -> Amount:
     if shares.shape != times.shape:
         raise HushError(f"tamount= has {len(times)} values and amount= has {shares.size}")
     offsets = data.require_interval("tamount=") * np.arange(data.time.n)
-    start = data.time.o or 0.0
-    later = times[times > start]  # a list may well go on beyond a short record
-    Record(data.time, start, start + offsets[-1]).require_own_unit(later[:1], "tamount=")
+    record = Record.of_first_trace(data.time)
+    later = times[times > record.start]  # a list may well go on beyond a short record
+    record.require_own_unit(later[:1], "tamount=")
 
     def amount(places: Places) -> Array:
         starts, rows = np.unique(places.starts(), return_inverse=True)

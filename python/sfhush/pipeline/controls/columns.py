@@ -21,6 +21,7 @@ _KEY_SETS: tuple[tuple[str, ...], ...] = (
 )  # fmt: skip
 _UNNAMED = {2: _KEY_SETS[4:6], 3: (*_KEY_SETS[:4], _KEY_SETS[6])}  # by the number of columns
 _CLEARLY_BETTER = 2  # times the fit of the next best reading
+_POOR_FIT = 0.1  # below it, ranges may overlap by chance
 _OTHER_UNIT = 50  # offsets that reach so many times as far as the data's, or as little
 _ADVICE = "name the columns in a line above them, or with pickcolumns="
 
@@ -56,8 +57,8 @@ def find_columns(table: Table, given: str | None, places: Places) -> Columns:
     if not usable:
         keys = " or ".join(dict.fromkeys(" and ".join(each.keys) for each in readings[:2]))
         raise HushError(
-            f"{table.name} has picks by {keys}, which {places.source.name} lacks; {_ADVICE}, say "
-            "where line numbers lie with iline= and xline=, or give a value for each trace"
+            f"{table.name} has picks by {keys}, which {places.source.name} lacks; name other keys "
+            "with pickcolumns=, or give a value for each trace"
         )
     return _best(table, usable, places)
 
@@ -137,6 +138,9 @@ def _best(table: Table, readings: list[Columns], places: Places) -> Columns:
             for key, column in reading.keys.items()
         ]
         raise HushError(f"the picks of {table.name} miss the data: {'; '.join(spans)}")
+    if fits[best] < _POOR_FIT and _count_inside(table, readings[best], places) < 2:
+        guess = ",".join([*readings[best].keys, "time"])
+        raise HushError(f"{table.name} hardly meets the data, if it holds {guess}; {_ADVICE}")
     if others and fits[best] < _CLEARLY_BETTER * fits[others[0]]:
         first, second = (",".join([*readings[k].keys, "time"]) for k in (best, others[0]))
         raise HushError(f"{table.name} could hold {first} or {second}; {_ADVICE}")
@@ -160,6 +164,16 @@ def _fit(picked: Array, places: Places, key: str) -> float:
     if min(highs) < max(lows) or (key == "offset" and reach[1] > _OTHER_UNIT * reach[0] > 0):
         return 0.0
     return float((min(highs) - max(lows) + 1) / (max(highs) - min(lows) + 1))
+
+
+def _count_inside(table: Table, reading: Columns, places: Places) -> int:
+    """How many picks lie within the traces' ranges, as many do if the data are a small cut."""
+    inside = np.ones(len(table.values), bool)
+    for key, column in reading.keys.items():
+        picked = table.values[:, column]
+        values = like_picks(_of(places, key), picked, key)
+        inside &= (values.min() <= picked) & (picked <= values.max())
+    return int(inside.sum())
 
 
 def _is_set(values: Array | None) -> bool:

@@ -31,12 +31,12 @@ class Gate:
             return
         interval = source.require_interval(f"{next(iter(given))}=")
         constants = {key: _constant(value, key) for key, value in given.items()}
-        # Times that are the same for all need no look at the headers, so a pipe keeps streaming.
-        if None in constants.values() or source.can_rewind:
+        # Times within the first trace need no look at the others, so a pipe keeps streaming.
+        record = Record.of_first_trace(source.time)
+        sample = self._places(np.empty((1, 0), np.uint8), np.zeros(1, int))
+        if not all(x is not None and record.start <= x <= record.end for x in constants.values()):
             sample = Places.sampled(source, geometry)
-        else:
-            sample = self._places(np.empty((0, 240), np.uint8), np.empty(0, int))
-        record = Record.of(sample)
+            record = Record.of(sample)
         if controls.taper is not None:
             record.require_own_unit(controls.taper, "taper=")
             self._taper = controls.taper / interval

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sfhush.arrays import Array
+from sfhush.arrays import Array, Mask
 from sfhush.errors import HushError
 from sfhush.formats.base import trace_count
 from sfhush.formats.detect import open_source
@@ -97,57 +97,77 @@ def _for_each_trace(values: Array, unit: str | None, name: str, sample: Places) 
     if len(values) not in counts:
         needed = " or ".join(map(str, counts))
         raise HushError(f"{name} has {len(values)} values; it needs one for each trace: {needed}")
-    known = np.flatnonzero(~_is_gap(values, []))
-    times = _on_axis(values[known].astype(np.float64), known + 1, "value", unit, name, sample)
+    known = np.flatnonzero(_is_picked(values, [], name))
+    times = values[known].astype(np.float64)
     filled = np.interp(np.arange(len(values)), known, times)
+    filled *= _unit_factor(times, filled, unit, name, Record.of(sample), "value", known + 1)
     return lambda places: filled[places.numbers % len(filled)]
 
 
 def _from_table(table: Table, controls: Controls, sample: Places) -> Edge:
     columns, name = find_columns(table, controls.pickcolumns, sample), table.name
     keys, headings = tuple(columns.keys), [" ".join(cells) for cells in table.headings]
-    points, values = table.values[:, list(columns.keys.values())], table.values[:, columns.time]
-    known = ~(_is_gap(values, headings) | np.isnan(points).any(1))
-    points, lines = points[known], table.lines[known]
-    unit = controls.pickunit or stated_unit(columns.label, headings)
-    times = _on_axis(values[known], lines, "line", unit, name, sample)
-    points, firsts, of_row = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    for row in np.flatnonzero(times != times[firsts][of_row.ravel()])[:1]:
-        raise HushError(
-            f"{name} has two picks for one {' and '.join(keys)}, on lines "
-            f"{lines[firsts[of_row.ravel()[row]]]} and {lines[row]}"
-        )
-    interpolate = interpolator(points, times[firsts], keys in _MAPS)
+    points, times = table.values[:, list(columns.keys.values())], table.values[:, columns.time]
+    known = _is_picked(np.where(np.isnan(points).any(1), np.nan, times), headings, name)
+    points, times, lines = _distinct(points[known], times[known], table.lines[known], keys, name)
+    interpolate, lows, highs = (
+        interpolator(points, times, keys in _MAPS),
+        points.min(0),
+        points.max(0),
+    )
 
     def located(places: Places) -> Array:
-        pairs = zip(keys, points.T, strict=True)
-        return np.stack([like_picks(np.asarray(places.key(k)), x, k) for k, x in pairs], 1)
+        ranges = zip(keys, np.transpose([lows, highs]), strict=True)
+        return np.stack([like_picks(np.asarray(places.key(k)), x, k) for k, x in ranges], 1)
 
-    reading = f"{name}: took {len(points)} picks as {','.join(keys)},time"
-    reading += f", and bridged {np.count_nonzero(~known)} gaps" * (not known.all())
-    (log.warning if columns.is_guessed else log.info)("%s (pickcolumns=)", reading)
-    beyond = ((located(sample) < points.min(0)) | (located(sample) > points.max(0))).any(1).mean()
-    if beyond > _WORTH_TELLING:
+    unit, traces = controls.pickunit or stated_unit(columns.label, headings), located(sample)
+    factor = _unit_factor(times, interpolate(traces), unit, name, Record.of(sample), "line", lines)
+    tell = log.warning if columns.is_guessed else log.info
+    tell("%s: took the columns to be %s,time (pickcolumns=)", name, ",".join(keys))
+    if (beyond := ((traces < lows) | (traces > highs)).any(1).mean()) > _WORTH_TELLING:
         words = "%s: %.0f%% of the traces lie beyond the picks, and take the nearest"
         log.warning(words, name, 100 * beyond)
-    return lambda places: interpolate(located(places))
+    return lambda places: factor * interpolate(located(places))
 
 
-def _is_gap(values: Array, headings: list[str]) -> Array:
+def _distinct(
+    points: Array, times: Array, lines: Array, keys: tuple[str, ...], name: str
+) -> tuple[Array, Array, Array]:
+    """Drop the rows that repeat another, and refuse those that contradict one."""
+    points, firsts, of_row = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    earlier = firsts[of_row.ravel()]
+    for row in np.flatnonzero(times != times[earlier])[:1]:
+        raise HushError(
+            f"{name} has two picks for one {' and '.join(keys)}, on lines "
+            f"{lines[earlier[row]]} and {lines[row]}"
+        )
+    return points, times[firsts], lines[firsts]
+
+
+def _is_picked(values: Array, headings: list[str], name: str) -> Mask:
+    """False on the usual nulls, and on any that the `headings` declare."""
     stated = [float(found[2]) for line in headings if (found := _STATED_NULL.search(line))]
     is_gap = ~(abs(values) < _HUGE) | np.isclose(values[:, None], [*_NULLS, *stated], 1e-7).any(1)
     # Pickers of first breaks mark a trace that they skipped with -1.
-    return np.asarray(is_gap | ((values == -1) & (values[~is_gap] > 0).any()))
-
-
-def _on_axis(
-    times: Array, numbers: Array, item: str, unit: str | None, name: str, sample: Places
-) -> Array:
-    """The picks in axis 1's unit. `numbers` tell which line or other `item` holds each."""
-    if not len(times):
+    is_gap |= (values == -1) & (values[~is_gap] > 0).any()
+    if is_gap.all():
         raise HushError(f"{name} holds no picks, only gaps")
-    record = Record.of(sample)
-    factor, inferred = to_axis_unit(times, unit, record, name)
+    if is_gap.any():
+        log.warning("%s: filled %d of %d picks from those around", name, is_gap.sum(), len(values))
+    return np.asarray(~is_gap)
+
+
+def _unit_factor(
+    times: Array,
+    at_traces: Array,
+    unit: str | None,
+    name: str,
+    record: Record,
+    item: str,
+    numbers: Array,
+) -> float:
+    """What puts picks into axis 1's unit. `numbers` tell which line or other `item` holds each."""
+    factor, inferred = to_axis_unit(times, at_traces, unit, record, name)
     for row in np.flatnonzero(record.is_far_beyond(times * factor))[:1]:
         raise HushError(
             f"{name}: {item} {numbers[row]} has {times[row]:g}, and {record}; if it marks a gap, "
@@ -155,4 +175,4 @@ def _on_axis(
         )
     if inferred:
         log.warning("%s: took the picks to be %s", name, inferred)
-    return times * factor
+    return factor

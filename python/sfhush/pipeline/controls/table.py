@@ -1,10 +1,11 @@
 """Reading columns of numbers from text, as interpretation packages and spreadsheets write it."""
 
+import contextlib
 import csv
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")  # 1 234 and 1'234
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\x1a": ""})
 _LINES_JUDGED = 500
+_LONG = 5000  # lines; a horizon may have millions
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,31 @@ class Table:
     headings: list[list[str]]
     places: list[int]
     width: int
+    delimiter: str
 
 
 def read_table(text: str, name: str) -> Table:
     """Find the rows of numbers among titles, comments and blank lines, whatever parts them."""
-    every = enumerate(unicodedata.normalize("NFKC", text).translate(_PLAIN).splitlines(), 1)
-    lines = [(number, line) for number, line in every if line.strip(' \t,;|"')]
+    lines = unicodedata.normalize("NFKC", text).translate(_PLAIN).rstrip().splitlines()
+    return _read_quickly(lines, name) or _read_lines(lines, name)
+
+
+def _read_quickly(lines: list[str], name: str) -> Table | None:
+    """Read a long, plain table with numpy, if that agrees with `_read_lines` on its start."""
+    if len(lines) <= _LONG:
+        return None
+    with contextlib.suppress(HushError, ValueError):
+        start = _read_lines(lines[:_LONG], name)
+        numbers, mark = np.arange(start.lines[0], len(lines) + 1), start.delimiter.strip() or None
+        values = np.loadtxt(lines[numbers[0] - 1 :], delimiter=mark, usecols=start.places)
+        agrees = np.array_equal(values[: len(start.values)], start.values, equal_nan=True)
+        if agrees and len(values) == len(numbers):
+            return replace(start, values=values, lines=numbers)
+    return None
+
+
+def _read_lines(text: list[str], name: str) -> Table:
+    lines = [(number, line) for number, line in enumerate(text, 1) if line.strip(' \t,;|"')]
     comments = {number for number, line in lines if _COMMENT.match(line.lstrip('"'))}
     delimiter = _delimiter([line for number, line in lines if number not in comments])
     bare = {n: _COMMENT.sub("", line, count=1) if n in comments else line for n, line in lines}
@@ -62,7 +83,7 @@ def read_table(text: str, name: str) -> Table:
     numbers = np.array(list(rows))
     values = [_numbers(column, numbers, name) for column in zip(*rows.values(), strict=True)]
     headings = [row for number, row in cells.items() if number < numbers[0]]
-    return Table(name, np.stack(values, 1), numbers, headings, places, width)
+    return Table(name, np.stack(values, 1), numbers, headings, places, width, delimiter)
 
 
 def _is_meant_as_row(cells: list[str], is_first: bool) -> bool:

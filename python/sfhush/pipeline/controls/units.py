@@ -27,10 +27,15 @@ class Record:
     end: float
 
     @classmethod
+    def of_first_trace(cls, axis: Axis) -> "Record":
+        return cls(axis, axis.o or 0.0, (axis.o or 0.0) + (axis.n - 1) * (axis.d or 1))
+
+    @classmethod
     def of(cls, places: Places) -> "Record":
-        axis, starts = places.source.time, places.starts()
-        first, last = (starts.min(), starts.max()) if len(starts) else (axis.o or 0,) * 2
-        return cls(axis, float(first), float(last) + (axis.n - 1) * (axis.d or 1))
+        first, starts = cls.of_first_trace(places.source.time), places.starts()
+        if not len(starts):
+            return first
+        return cls(first.axis, starts.min(), starts.max() + first.end - first.start)
 
     @property
     def unit(self) -> str:
@@ -66,8 +71,13 @@ def stated_unit(label: str, headings: list[str]) -> str | None:
     return next((match[1] for match in found if match), None)
 
 
-def to_axis_unit(times: Array, unit: str | None, record: Record, name: str) -> tuple[float, str]:
-    """The factor that puts picks on the axis, and words for whatever had to be inferred."""
+def to_axis_unit(
+    times: Array, at_traces: Array, unit: str | None, record: Record, name: str
+) -> tuple[float, str]:
+    """The factor that puts picks on the axis, and words for whatever had to be inferred.
+
+    `at_traces` are the picks as interpolated, since the picks themselves may reach much further.
+    """
     inferred = []
     if unit:
         factors = {unit: record.factor(unit, name)}
@@ -81,7 +91,8 @@ def to_axis_unit(times: Array, unit: str | None, record: Record, name: str) -> t
     # Some packages count time upwards, as an elevation.
     sign = -1 if times.max() <= 0 <= record.start and times.min() < 0 else 1
     typical = np.median(sign * times[times != 0]) if times.any() else 0
-    fitting = [each for each, factor in factors.items() if typical * factor <= record.end]
+    early = min(typical, np.median(sign * at_traces))
+    fitting = [each for each, factor in factors.items() if early * factor <= record.end]
     least = _FIRST_SAMPLES * (record.axis.d or 1)
     fitting = [each for each in fitting if abs(typical) * factors[each] > least or not typical]
     inside = [each for each in fitting if typical * factors[each] >= record.start]
