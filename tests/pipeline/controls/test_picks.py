@@ -169,6 +169,16 @@ def test_bad_picks_are_named(data, picks, cause):
         tops(data, picks)
 
 
+def test_a_gate_above_the_record_is_refused():
+    with pytest.raises(HushError, match="gate misses the data.* from 2 to"):
+        tops(to_rsf(BLANK, "o1=2"), "0 1\n20 1.1\n", bottom=saved("b", b"0 1.5\n20 1.6\n"))
+
+
+def test_unset_headers_are_told_of(caplog):
+    tops(to_segy(BLANK, trwf=500 * (EACH % 3 > 0)), "trwf")
+    assert "zero on 33.3% of the traces" in caplog.text
+
+
 def test_edges_that_cross_are_refused_before_the_work():
     with pytest.raises(HushError, match="at trace 17, top= is 1.11 and bottom= is 1.1"):
         tops(LINE, "990 0.95\n1010 1.15\n", bottom=1.1)

@@ -46,6 +46,9 @@ class Gate:
             elif len(sample.numbers):
                 self._edges[key] = read_edge(given[key], key, controls, sample)
         self._require_order(sample, np.ones(len(sample.numbers), bool))
+        top, bottom = self.edges(sample.headers, sample.numbers)
+        if len(top) and ((top >= record.end) | (bottom <= record.start)).all():
+            raise HushError(f"the gate misses the data on every trace, since {record}")
 
     def __bool__(self) -> bool:
         return bool(self._edges)

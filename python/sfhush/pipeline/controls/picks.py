@@ -73,11 +73,13 @@ def _from_header(key: str, name: str, controls: Controls, sample: Places) -> Edg
         raise HushError(f"{name} gives no times: that key is zero in {source.name}")
     unit = controls.pickunit
     factor = record.factor(unit, name) if unit else 1 / header_scale(source.time)
-    if np.median(times) * factor > record.end and name.startswith("top"):
+    if np.median(times) * factor > record.end:
         raise HushError(
             f"{name} misses the data: its median is {np.median(times) * factor:g} {record.unit}, "
             f"and {record}; if it is not in milliseconds, give pickunit="
         )
+    if not times.all():
+        log.warning("%s is zero on %.3g%% of the traces", name, 100 * np.mean(times == 0))
     return lambda places: stored(places) * factor
 
 
