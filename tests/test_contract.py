@@ -171,3 +171,11 @@ def test_losses_can_be_written(denoiser):
         assert from_rsf(Path("c.rsf")).min() > 0
     else:
         assert "unknown parameter curve=" in done.err
+
+
+@pytest.mark.parametrize("denoiser", DENOISERS, indirect=True)
+def test_the_controls_hold_in_the_program_and_the_function(denoiser):
+    result = denoiser(NOISY, "top=0.04 bottom=0.2 taper=0 amount=0.5").data
+    whole = denoiser.function(NOISY, dt=0.004, top=0.04, bottom=0.2, taper=0, **denoiser.settings)
+    np.testing.assert_allclose(result, (NOISY + whole) / 2, atol=1e-6)
+    assert np.flatnonzero((result != NOISY).any(0)).tolist() == list(range(10, 51))
