@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,26 @@ def test_a_number_is_what_python_takes_for_one(text):
             parse(float, text)
     else:
         assert parse(float, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "ignored"),
+    [("tnmo=0 0.4 0.8\nvnmo=1500 1800 2200", "'0.4', '0.8', '1800'"), ("lenf: 6", "'lenf:', '6'")],
+)
+def test_loose_words_in_a_par_file_are_named(text, ignored):
+    Path("a.par").write_text(text)
+    assert f"ignoring {ignored}" in run("sfhushfx par=a.par", DATA).err
+
+
+def test_comments_and_an_rsf_history_are_not():
+    Path("a.par").write_text("# The filter\nlenf=3  # in traces\n")
+    assert run("sfhushfx par=a.par", DATA).err == ""
+    assert run("sfhushconvert", DATA, to="a.rsf").status == 0
+    assert run("sfhushfx par=a.rsf", DATA).err == ""
+
+
+def test_a_huge_word_in_a_par_file():
+    Path("a.par").write_text("a" * 2**20 + " b\t=")
+    start = time.process_time()
+    assert "between b and =" in run("sfhushconvert par=a.par", DATA).err
+    assert time.process_time() - start < 2

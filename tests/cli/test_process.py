@@ -95,3 +95,12 @@ def test_a_chain_of_programs():
     )
     assert (done.status, done.err) == (0, "")
     assert len(done.out.partition(MARKER)[2]) == 4 * 40 * 500
+
+
+@pytest.mark.parametrize("name", ["sfhush", "sfhushconvert", "sfhushplot", "sfhushspec"])
+@pytest.mark.parametrize("pipe", [False, True])
+def test_the_program_before_has_failed(name, pipe):
+    done = run([name], b"", pipe=pipe)
+    assert done.failed("empty")
+    assert done.out == b""
+    assert run([name], Path(os.devnull), to="clean.sgy").failed("empty")

@@ -210,3 +210,29 @@ def test_mixed_rates_are_refused():
 def test_su_that_starts_like_one_of_these(start):
     stream = start + to_segy(DATA, "<", head=False)[len(start) :]
     np.testing.assert_array_equal(run("sfhushconvert format=rsf", stream).data, DATA)
+
+
+def test_records_in_other_units_are_converted_or_kept_apart():
+    first, second = (patch(DATA, start, 100_000) for start in (0, 50))
+    done = run("sfhushconvert", hdf5(first.set_units("1/s"), second.set_units("nm/m/s")))
+    assert "converting" in done.err
+    np.testing.assert_allclose(done.data, np.hstack([DATA, DATA * 1e-9]), 1e-6)
+    Path("a.h5").unlink()
+    done = run("sfhushconvert", hdf5(first.set_units("1/s"), second.set_units("rad")))
+    assert "stay apart" in done.err
+    np.testing.assert_array_equal(done.data, [DATA, DATA])
+
+
+def test_equal_records_of_which_only_some_follow_each_other():
+    records = [patch(k * DATA, start, 40_000) for k, start in enumerate((0, 50, 250), 1)]
+    np.testing.assert_array_equal(
+        run("sfhushconvert", hdf5(*records)).data, [DATA, 2 * DATA, 3 * DATA]
+    )
+
+
+@pytest.mark.parametrize("channels", [len(DATA), 4])
+def test_the_next_record_on_other_channels(channels):
+    moved = patch(-DATA[:channels], 50, 100_000).update_coords(distance_min=500)
+    done = run("sfhushconvert", hdf5(patch(DATA, 0, 100_000), moved))
+    assert ("end in zeros" in done.err) == (channels == 4)
+    np.testing.assert_array_equal(done.data, [DATA, -DATA * (np.arange(6) < channels)[:, None]])
