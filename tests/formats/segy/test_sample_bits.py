@@ -59,6 +59,14 @@ def test_odd_values_under_the_right_code_are_believed(code, values):
     assert run("sfhushconvert format=rsf", labelled(values, code)).err == ""
 
 
+def test_floats_under_the_code_of_integers():
+    for words in (DATA, ibm(DATA)):
+        assert_allclose(run("sfhushconvert format=rsf", labelled(words, 2)).data, DATA, 1e-6)
+    for counts in (DATA * 2**28, DATA * 1000, np.sign(DATA) * 2**30):
+        done = run("sfhushconvert format=rsf", labelled(counts.astype("i4"), 2))
+        assert_array_equal(done.data, counts.astype("i4"))
+
+
 def test_a_result_gets_the_true_code_and_a_copy_does_not():
     stream = labelled(DATA, 1)
     assert run("sfhushfx", stream).out == run("sfhushfx", labelled(DATA, 5)).out

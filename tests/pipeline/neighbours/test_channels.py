@@ -26,6 +26,13 @@ def test_channels_are_denoised_apart(count, keys):
     assert_array_equal(segy_parts(done.out, 200)[2], alone)
 
 
+def test_channels_at_their_own_offsets():
+    data, alone = interleaved(3)
+    record, channel = np.indices((32, 3)).reshape(2, -1) + 1
+    done = run("sfhushfx", to_segy(data, fldr=record, tracf=channel, offset=20 + 5 * channel))
+    assert_array_equal(segy_parts(done.out, 200)[2], alone)
+
+
 def test_the_samples_alone_show_them_in_rsf_and_arrays():
     data, alone = interleaved(3)
     assert_array_equal(run("sfhushfx", data).data, alone)

@@ -16,7 +16,8 @@ _LOOK_AHEADS = (2**17, 2**20, 2**25)  # bytes; further only while the traces are
 _ODD_VALUE = 64  # in octaves: nearly the mean jump between random exponents, which is 85
 _ENOUGH_VALUES, _MOST_VALUES = 2**11, 2**15
 _CERTAIN = 12  # values: where as many are expected, none is found with odds of 6e-6
-_NAMES = {IBM: "IBM", IEEE: "IEEE"}
+_INTEGER = 2
+_NAMES = {IBM: "IBM", IEEE: "IEEE", _INTEGER: "integer"}
 
 
 def leading_records(stream: ByteStream, layout: Layout) -> Iterator[tuple[Array, bool]]:
@@ -61,7 +62,7 @@ def _roughness(words: Array) -> int:
 
 
 def with_float_format(stream: ByteStream, layout: Layout) -> Layout:
-    """Correct a format code that says IBM for IEEE samples, or the reverse."""
+    """Correct a format code that says IBM for IEEE samples, the reverse, or integer for either."""
     if layout.code not in _NAMES:
         return layout
     for records, _ in leading_records(stream, layout):
@@ -71,15 +72,23 @@ def with_float_format(stream: ByteStream, layout: Layout) -> Layout:
         distinct = words[np.diff(words, prepend=0) != 0]
         if len(distinct) >= _ENOUGH_VALUES or len(words) > _MOST_VALUES // 2:
             break
+    if layout.code == _INTEGER and not _are_floats(distinct):
+        return layout
     code = _float_format(distinct) or layout.code
     if code != layout.code:
         log.warning(
             "%s has %s samples, though its header says %s; reading them as %s (sampleformat=%s "
             "overrules)",
             *(stream.name, _NAMES[code], _NAMES[layout.code], _NAMES[code]),
-            _NAMES[layout.code].lower(),
+            layout.code,
         )
     return replace(layout, code=code)
+
+
+def _are_floats(words: Array) -> bool:
+    """Whether, as integers, they would have both signs and yet avoid zero and the extremes."""
+    is_ordinary = (words >> 29 & 3) % 3 != 0  # as floats, between 1e-19 and 1e19
+    return bool(len(words) and is_ordinary.mean() > 0.99 and 0.1 < np.mean(words >> 31) < 0.9)
 
 
 def _float_format(words: Array) -> int | None:

@@ -26,7 +26,7 @@ def split_channels(samples: Array, traces: Array, key: Key | None) -> list[Array
     if len(traces) < 2 * SMALLEST_GATHER:
         return [traces]
     own = key and (lambda name: key(name)[traces])
-    # Channels at different offsets are narrow gathers, which are sorted instead.
+    # Narrow gathers are sorted by offset instead, unless each channel keeps its own offset.
     is_narrow = bool(own and is_scrambled(count_turns(own("offset")), len(traces)))
     for channels in _by_headers(own, is_narrow) if own else ():
         together, apart = _correlations(samples[traces], channels)
@@ -41,11 +41,14 @@ def split_channels(samples: Array, traces: Array, key: Key | None) -> list[Array
 
 def _by_headers(key: Key, is_narrow: bool) -> Iterator[Array]:
     """Propose each trace's channel: its number in the record, or its turn at one receiver."""
-    for values in () if is_narrow else map(key, ("tracf", "cdpt")):
+    for values in map(key, ("tracf",) if is_narrow else ("tracf", "cdpt")):
         counts = np.unique(values, return_counts=True)[1]
         is_cyclic = np.mean(np.diff(values) != 0) > _COMPLETE and counts.min() >= SMALLEST_GATHER
         if is_cyclic and len(counts) <= _MOST_CHANNELS:
-            yield values
+            offsets = key("offset")[np.argsort(values, kind="stable")]
+            spread = np.median(abs(np.diff(offsets)))
+            if not is_narrow or 2 * spread < np.median(abs(np.diff(key("offset")))):
+                yield values
     for names in [("offset", "gx", "gy", "gelev"), *[("fldr",), ("cdp",)] * (not is_narrow)]:
         places = np.array([key(name) for name in names])
         starts = np.flatnonzero(np.diff(places, prepend=places[:, :1] - 1).any(0))
