@@ -35,7 +35,7 @@ NOT_RUN = {
     r"^(make|pip|git|\. |\.ci/run|pytest)|tools/environment": "it sets up or tests the checkout",
     r"\bscons\b|tools/publish|^cd book": "it builds the book, which tests/book does",
     r"tools/generate": "it rewrites files, which tests/test_project.py compares",
-    r"benchmarks/|\.pretrain": "it takes minutes or hours",
+    r"benchmarks/|\.pretrain|tools/fuzz": "it takes minutes or hours",
     r"^dask |^distributed:": "it needs a cluster, as tests/workers/test_cluster.py starts",
     r"^sfhushlink|rsf\.proj": "it needs a copy of Madagascar, as tests/madagascar makes",
     r"\bsfpen\b": "it needs a display",

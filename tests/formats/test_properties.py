@@ -3,9 +3,11 @@
 import io
 
 import numpy as np
-from hypothesis import given
+import pytest
+from hypothesis import example, given
 from hypothesis import strategies as st
 
+import fuzz_targets
 from helpers import MARKER, run, to_rsf, to_segy
 from sfhush.errors import HushError
 from sfhush.formats.detect import open_source
@@ -120,3 +122,34 @@ def test_any_plain_segy_or_su_is_read(traces, samples, order, is_segy, texts):
         data, order, binary=[(3504, "h", texts)], extended=b"\x40" * 3200 * texts, head=is_segy
     )
     np.testing.assert_array_equal(read(stream), data)
+
+
+EXTREMES = ["0", "-1", "1", "3", "2000000000", "1e308", "-1e308", "1e-320", "1e30", "nan", "x"]
+AXIS_WORDS = [f"{key}{k}={value}" for key in "ndo" for k in (1, 2, 3) for value in EXTREMES]
+AXIS_WORDS += ["label2=Time", "unit2=ms", "unit1=ps", "unit1=km", "label2=Offset", "n2 = 3"]
+AXIS_WORDS += [f"data_format={kind}" for kind in ("xdr_int", "native_double", "ascii_short")]
+
+
+@given(st.lists(st.sampled_from(AXIS_WORDS), max_size=4))
+@example(["d1=1e308"])
+@example(["d1=1e-320"])
+@example(["o2=1e308"])
+def test_extreme_axes_in_any_program(words):
+    header = fuzz_targets.TARGETS["rsf"][1][0] + " ".join(words).encode()
+    fuzz_targets.rsf_header(header, fuzz_targets.COMMANDS)
+
+
+def test_text_that_claims_more_numbers_than_it_has_bytes():
+    stream = b"n1=2 n2=2000000000 data_format=ascii_float in=stdin\n" + MARKER + b"1 2 3"
+    assert run("sfhushfx dim=3", stream).failed("truncated", "after 3")
+
+
+@pytest.mark.parametrize("name", fuzz_targets.TARGETS)
+@given(st.integers(0, 3), st.lists(st.tuples(st.integers(1, 2000), st.binary(max_size=4))))
+def test_the_fuzzers_seeds_with_damage(name, number, changes):
+    target, seeds = fuzz_targets.TARGETS[name]
+    stream = bytearray(seeds[number % len(seeds)])
+    for back, new in changes:  # counted from the end, which passes over SEG-Y's text
+        place = -back % len(stream)
+        stream[place : place + len(new)] = new
+    target(bytes(stream))

@@ -16,6 +16,7 @@ MARKER = b"\x0c\x0c\x04"
 MAX_HEADER_BYTES = 2**24
 MAX_AXES = 9
 _MAX_VALUES = 2**46
+_LARGEST_NUMBER = 1e30  # on an axis; in any unit, it stays within the 32-bit floats of Madagascar
 _LAYOUT_KEY = re.compile(r"(n|d|o|label|unit)[1-9]|data_format|in")
 TYPES = {
     "float": "f4",
@@ -94,10 +95,15 @@ class RsfHeader:
         length = self.values.get(f"n{k}", "1")
         if not re.fullmatch(r"\+?0*[1-9]\d{0,29}(\.0*)?", length[:200], re.ASCII):
             raise HushError(f"{self.name} has n{k}={length[:40]}, not a positive whole number")
+        n, d, o = int(length[:200].partition(".")[0]), self._number(f"d{k}"), self._number(f"o{k}")
+        if max(abs(d or 0), abs(o or 0)) > _LARGEST_NUMBER or 0 < abs(d or 0) < 1 / _LARGEST_NUMBER:
+            if n > 1:
+                raise HushError(f"{self.name} has d{k}={d} and o{k}={o}, which no real axis has")
+            d = o = None
         return Axis(
-            int(length[:200].partition(".")[0]),
-            self._number(f"d{k}"),
-            self._number(f"o{k}"),
+            n,
+            d,
+            o,
             self.values.get(f"label{k}", ""),
             self.values.get(f"unit{k}", ""),
         )

@@ -129,6 +129,8 @@ class RsfSource(Source):
         if present is None or self._values_read:
             return
         self._start = self.stream.tell()
+        if self._text and present < self._size:  # each number takes a byte at least
+            self._check_length(len(self._text.read(self._size, self.dtype)), self._size)
         if not self._text and not self._is_end_checked:
             self._check_length(present // self.dtype.itemsize, self._size)
             self._warn_of_surplus(present // self.dtype.itemsize - self._size)
