@@ -4,7 +4,7 @@ The same fields give a Python function's keywords, a program's parameters, their
 all their documentation. To give every denoiser a parameter, declare it on `method.Method` and
 run tools/generate.py:
 
-    top: str | ArrayLike | None = param(None, "act below this", section=Section.REMOVAL)
+    top: str | (ArrayLike | None) = param(None, "act below this", section=Section.REMOVAL)
 
 The command line parses the first type. Where ArrayLike follows it, Python also takes a number
 or an array, which reaches the settings as it was given and unchecked.
@@ -126,6 +126,7 @@ def parameters(settings: type) -> list[Parameter]:
 def _parameter(field: "dataclasses.Field[Any]", section: Section) -> Parameter:
     is_union = typing.get_origin(field.type) in (types.UnionType, typing.Union)
     members: tuple[Any, ...] = typing.get_args(field.type) if is_union else (field.type,)
+    # typing caches equal unions whatever their order; only `kind | (ArrayLike | None)` keeps it.
     kind, *others = (member for member in members if member is not types.NoneType)
     is_list = typing.get_origin(kind) is tuple
     kind, rule = typing.get_args(kind)[0] if is_list else kind, field.metadata["rule"]

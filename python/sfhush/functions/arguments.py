@@ -30,7 +30,7 @@ class ArrayHeaders(Settings):
         None, "sample interval in seconds, for NMO and frequencies; some objects tell theirs"
     )
     t0: float | None = param(None, "time of the first sample in seconds; the object's own, or 0")
-    key: str | ArrayLike | None = param(
+    key: str | (ArrayLike | None) = param(
         None,
         "a value for each trace, as read_key() gives; each run of equal values is a gather. By "
         "default each section is one",
@@ -69,10 +69,10 @@ class ArrayHeaders(Settings):
 class ArrayVelocities(VelocityPicks):
     section = Section.NMO
 
-    velocity: float | ArrayLike | None = param(
-        None, "NMO velocities: a number, one trace for all gathers, or one for each"
-    )
-    offset: float | ArrayLike | None = param(None, "true offsets of a gather, or of all traces")
+    velocity: float | (
+        ArrayLike | None
+    ) = param(None, "NMO velocities: a number, one trace for all gathers, or one for each")
+    offset: float | (ArrayLike | None) = param(None, "true offsets of a gather, or of all traces")
 
     def moveout(self, source: ArraySource) -> Moveout | None:
         if self.velocity is None and not self.vnmo:
@@ -96,9 +96,9 @@ class ArrayVelocities(VelocityPicks):
 class NoiseArray(Settings):
     section = Section.REMOVAL
 
-    noise: str | ArrayLike | None = param(
-        None, "an array of floats with the data's shape, to fill with what was removed"
-    )
+    noise: str | (
+        ArrayLike | None
+    ) = param(None, "an array of floats with the data's shape, to fill with what was removed")
 
     def destination(self, data: Array) -> Array | None:
         """Check the array before the work is done, and return it."""
