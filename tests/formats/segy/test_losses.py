@@ -23,10 +23,12 @@ def intervals(stream):
 @pytest.mark.parametrize(
     ("there", "back"), [("format=su", ""), ("format=rsf tfile=k.rsf", "tfile=k.rsf")]
 )
-def test_each_trace_keeps_its_interval(there, back):
-    done = run(f"sfhushconvert {there}", MIXED)
-    assert "dt is 4000, then 2000" in done.err
-    assert_array_equal(intervals(run(f"sfhushconvert format=segy {back}", done.out).out), INTERVALS)
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_trace_keeps_its_interval(there, back, order):
+    done = run(f"sfhushconvert {there}", to_segy(DATA, dt=INTERVALS[::order]))
+    assert "dt is 4000, and 2000" in done.err
+    result = run(f"sfhushconvert format=segy {back}", done.out).out
+    assert_array_equal(intervals(result), INTERVALS[::order])
 
 
 def test_su_has_each_interval_in_d1_too():

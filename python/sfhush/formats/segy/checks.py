@@ -77,22 +77,26 @@ class RecordChecks:
 
 
 class Intervals:
-    """Finds the traces whose dt differs from the `first` that is set, unless dt= overrules all."""
+    """Finds the traces whose dt differs from the `usual` one, unless dt= overrules all.
 
-    def __init__(self, name: str, is_overruled: bool = False) -> None:
-        self._name, self._is_overruled, self._is_told = name, is_overruled, False
-        self.first = 0
+    That is the axis's, in header units, if any of the first traces has it; else the first trace's.
+    """
+
+    def __init__(self, name: str, of_axis: float, is_overruled: bool = False) -> None:
+        self._name, self._of_axis, self._is_overruled = name, round(of_axis), is_overruled
+        self.usual, self._is_told = 0, False
 
     def own(self, intervals: Array) -> Array:
         """Keep the intervals that differ, and give 0 for the rest."""
-        self.first = self.first or int(next(iter(intervals[intervals != 0]), 0))
-        return np.where(self._is_overruled | (intervals == self.first), 0, intervals)
+        if not self.usual and len(known := intervals[intervals != 0]):
+            self.usual = self._of_axis if self._of_axis in known.tolist() else int(known[0])
+        return np.where(self._is_overruled | (intervals == self.usual), 0, intervals)
 
     def check(self, intervals: Array) -> None:
         if not self._is_told and (own := self.own(intervals)).any():
             log.warning(
-                "the traces of %s differ in sample interval (dt is %d, then %d); trace headers "
+                "the traces of %s differ in sample interval (dt is %d, and %d); trace headers "
                 "keep their own, but axes, frequencies and NMO take one for all",
-                *(self._name, self.first, own[own != 0][0]),
+                *(self._name, self.usual, own[own != 0][0]),
             )
             self._is_told = True

@@ -20,9 +20,9 @@ def to_table(headers: Array) -> Array:
 def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
     """Make headers from the table, with the start, interval and length of the data's own axis."""
     traces, vertical = trace_count(axes), axes[0].in_seconds().in_metres_or_feet()
-    first_delay, intervals = 0.0, Intervals(table.name)
     scale = header_scale(vertical, is_radar(vertical))
     interval = (vertical.d or 0) * 1000 * scale
+    first_delay, intervals = 0.0, Intervals(table.name, min(abs(interval), 2**16))
     if table.time.n < len(KEYS) or trace_count(table.axes()) != traces:
         raise HushError(f"{table.name} must hold {len(KEYS)} keys for each of {traces} traces")
 
@@ -36,8 +36,15 @@ def from_table(table: Source, axes: list[Axis]) -> HeaderMaker:
             if key not in ("ns", "dt"):  # sfsegyread reads these as signed
                 set_key(headers, key, ">", column)
         # Traces with an interval of their own keep it, resampled as the first trace's was.
-        own = intervals.own(values[:, list(KEYS).index("dt")].astype(np.int64) % 2**16)
-        set_key(headers, "dt", ">", np.rint(own * (interval / (intervals.first or 1) or 1)))
+        lengths, steps = (
+            values[:, list(KEYS).index(key)].astype(np.int64) % 2**16 for key in ("ns", "dt")
+        )
+        is_resampled = interval > 0 and np.all(lengths != vertical.n)
+        if is_resampled and not first:
+            intervals.usual = int(steps[0])
+        own = intervals.own(steps)
+        factor = interval / intervals.usual if is_resampled and intervals.usual else 1
+        set_key(headers, "dt", ">", np.rint(own * factor))
         delays = get_delays(headers, ">") / scale
         first_delay = first_delay if first else float(delays[0])
         if vertical.o is None:

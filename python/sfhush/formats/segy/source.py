@@ -12,6 +12,7 @@ from sfhush.formats.precision import float_type
 from sfhush.formats.segy import samples, su_header
 from sfhush.formats.segy.axes import segy_start_times, segy_vertical, su_across, su_vertical
 from sfhush.formats.segy.checks import Intervals, RecordChecks
+from sfhush.formats.segy.delays import header_scale
 from sfhush.formats.segy.layout import Layout, swap_binary_header, with_fields
 from sfhush.formats.segy.sample_bits import leading_records
 from sfhush.formats.segy.trace_keys import HEADER_BYTES, KEYS, get_key, reorder
@@ -43,7 +44,8 @@ class SegySource(Source):
         else:
             self.time = segy_vertical(self.head, first, layout, self.name, overrides.interval)
         self.observers: list[Callable[[Traces], None]] = []  # each sees every block that is decoded
-        self.intervals = Intervals(self.name, is_overruled=bool(overrides.interval))
+        interval = min(abs(self.time.d or 0) * 1000 * header_scale(self.time), 2**16)
+        self.intervals = Intervals(self.name, interval, bool(overrides.interval))
         self._checks = RecordChecks(self.name, self.head, layout, first)
         self._count: int | None = None
         if stream.seekable:
