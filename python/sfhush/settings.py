@@ -4,10 +4,10 @@ The same fields give a Python function's keywords, a program's parameters, their
 all their documentation. To give every denoiser a parameter, declare it on `method.Method` and
 run tools/generate.py:
 
-    top: str | (ArrayLike | None) = param(None, "act below this", section=Section.REMOVAL)
+    top: ArrayLike | None = param(None, "act below this", section=Section.REMOVAL)
 
-The command line parses the first type. Where ArrayLike follows it, Python also takes a number
-or an array, which reaches the settings as it was given and unchecked.
+A field of type ArrayLike is text on the command line. From Python it gets whatever was given,
+unchecked.
 """
 
 import dataclasses
@@ -21,6 +21,8 @@ import typing
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, TypeVar
+
+from numpy.typing import ArrayLike
 
 from sfhush.errors import HushError
 
@@ -92,7 +94,7 @@ class Parameter:
     def check(self, value: Any) -> None:
         if value is None and self.default is None:
             return
-        if self.takes_arrays and not isinstance(value, tuple if self.is_list else self.kind):
+        if self.takes_arrays and not isinstance(value, str):
             return
         accepted: dict[type, Any] = {
             int: numbers.Integral,
@@ -126,12 +128,13 @@ def parameters(settings: type) -> list[Parameter]:
 def _parameter(field: "dataclasses.Field[Any]", section: Section) -> Parameter:
     is_union = typing.get_origin(field.type) in (types.UnionType, typing.Union)
     members: tuple[Any, ...] = typing.get_args(field.type) if is_union else (field.type,)
-    # typing caches equal unions whatever their order; only `kind | (ArrayLike | None)` keeps it.
-    kind, *others = (member for member in members if member is not types.NoneType)
+    kinds = [member for member in members if member is not types.NoneType]
+    takes_arrays = len(kinds) > 1 or kinds == [ArrayLike]  # a union, or numpy's alias of one
+    kind = str if takes_arrays else kinds[0]
     is_list = typing.get_origin(kind) is tuple
     kind, rule = typing.get_args(kind)[0] if is_list else kind, field.metadata["rule"]
     return Parameter(
-        field.name, kind, is_list, field.default, rule, rule.section or section, bool(others)
+        field.name, kind, is_list, field.default, rule, rule.section or section, takes_arrays
     )
 
 

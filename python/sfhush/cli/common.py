@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfhush.arrays import Array
+from sfhush.cli.messages import Verbosity
 from sfhush.errors import HushError
 from sfhush.formats.base import MAX_SAMPLES, Format, Overrides, Traces
 from sfhush.formats.objects.array_source import ArraySource
@@ -18,10 +19,9 @@ _SAMPLE_FORMATS = {"ibm": 1, "ieee": 5} | {str(code): code for code in FORMATS}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Common(Settings):
+class Common(Verbosity):
     section = Section.FILES
 
-    verb: bool = param(False, "log what was chosen, and why, on stderr", section=Section.MACHINE)
     par: str | None = param(None, "a file of more parameters", file="in")
     input: str | None = param(
         None, "read this file in place of stdin; not taken from par=", file="in"

@@ -3,11 +3,14 @@
 import contextlib
 import logging
 import os
+import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TextIO
 
 from sfhush.files import is_terminal
 from sfhush.report import log
+from sfhush.settings import Section, Settings, param
 
 
 class _Lines(logging.StreamHandler):  # type: ignore[type-arg]
@@ -42,3 +45,18 @@ def messages_on(stream: TextIO, name: str) -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verbosity(Settings):
+    section = Section.MACHINE
+
+    verb: bool = param(False, "log what was chosen, and why, on stderr")
+
+    @contextlib.contextmanager
+    def shown(self, name: str) -> Iterator[None]:
+        """For a Python function: with verb, print the log on stderr; else leave logging alone."""
+        with messages_on(sys.stderr, name) if self.verb else contextlib.nullcontext():
+            if self.verb:
+                log.setLevel(logging.INFO)
+            yield

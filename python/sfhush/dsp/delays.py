@@ -10,7 +10,9 @@ _LONGEST = 3  # the common axis, in trace lengths
 
 
 class Alignment:
-    """`delays` are in samples, one for each trace. The common axis starts at the delay `first`.
+    """Shifts traces onto a common time axis, and back.
+
+    `delays` are in samples, one for each trace. The common axis starts at the delay `first`.
 
     Where the delays span more than two trace lengths, as on a profile down a slope, the axis wraps
     round: neighbours stay aligned, and the panel stays small.
@@ -51,7 +53,7 @@ class Alignment:
 
 
 def _delayed(traces: Array, fractions: Array) -> Array:
-    """By a shift of phase, which leaves the noise's spectrum as it is."""
+    """Delay traces by a shift of phase, which leaves the noise's spectrum as it is."""
     moved = abs(fractions) > _NEGLIGIBLE
     if not moved.any():
         return traces

@@ -64,7 +64,7 @@ def similarity(one: Array, other: Array, radii: tuple[int, ...], iterations: int
 
 
 def on_madagascar_scale(raw: Array) -> Array:
-    """As sfsimilarity writes it: 1/16 for unrelated data, 1 for scaled copies."""
+    """Rescale a similarity as sfsimilarity does: 1/16 for unrelated data, 1 for copies."""
     return np.asarray(((1 + raw) / 2) ** 4)
 
 

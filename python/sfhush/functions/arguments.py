@@ -1,9 +1,5 @@
 """The keywords that stand in for what a program takes from files and their headers."""
 
-import contextlib
-import logging
-import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +7,12 @@ from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array
 from sfhush.cli.common import VelocityPicks
-from sfhush.cli.messages import messages_on
 from sfhush.errors import HushError
 from sfhush.formats.base import require_finite
 from sfhush.formats.objects.array_source import ArraySource, as_array, real_contents
 from sfhush.formats.objects.containers import Contents
 from sfhush.pipeline.data.velocities import velocity_times
 from sfhush.pipeline.panels.moveout import Moveout, cyclic_offsets
-from sfhush.report import log
 from sfhush.settings import Section, Settings, param
 
 
@@ -30,7 +24,7 @@ class ArrayHeaders(Settings):
         None, "sample interval in seconds, for NMO and frequencies; some objects tell theirs"
     )
     t0: float | None = param(None, "time of the first sample in seconds; the object's own, or 0")
-    key: str | (ArrayLike | None) = param(
+    key: ArrayLike | None = param(
         None,
         "a value for each trace, as read_key() gives; each run of equal values is a gather. By "
         "default each section is one",
@@ -69,10 +63,10 @@ class ArrayHeaders(Settings):
 class ArrayVelocities(VelocityPicks):
     section = Section.NMO
 
-    velocity: float | (
-        ArrayLike | None
-    ) = param(None, "NMO velocities: a number, one trace for all gathers, or one for each")
-    offset: float | (ArrayLike | None) = param(None, "true offsets of a gather, or of all traces")
+    velocity: ArrayLike | None = param(
+        None, "NMO velocities: a number, one trace for all gathers, or one for each"
+    )
+    offset: ArrayLike | None = param(None, "true offsets of a gather, or of all traces")
 
     def moveout(self, source: ArraySource) -> Moveout | None:
         if self.velocity is None and not self.vnmo:
@@ -96,9 +90,9 @@ class ArrayVelocities(VelocityPicks):
 class NoiseArray(Settings):
     section = Section.REMOVAL
 
-    noise: str | (
-        ArrayLike | None
-    ) = param(None, "an array of floats with the data's shape, to fill with what was removed")
+    noise: ArrayLike | None = param(
+        None, "an array of floats with the data's shape, to fill with what was removed"
+    )
 
     def destination(self, data: Array) -> Array | None:
         """Check the array before the work is done, and return it."""
@@ -116,18 +110,3 @@ class NoiseArray(Settings):
         if np.shares_memory(noise, data):
             raise HushError("noise= is the data themselves, which are never written to")
         return noise
-
-
-@dataclass(frozen=True, kw_only=True)
-class Verbosity(Settings):
-    section = Section.MACHINE
-
-    verb: bool = param(False, "log what was chosen, and why, on stderr")
-
-    @contextlib.contextmanager
-    def shown(self, name: str) -> Iterator[None]:
-        """With verb, print the log on stderr. Otherwise leave it to the caller's own set-up."""
-        with messages_on(sys.stderr, name) if self.verb else contextlib.nullcontext():
-            if self.verb:
-                log.setLevel(logging.INFO)
-            yield

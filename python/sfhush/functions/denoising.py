@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sfhush.arrays import Array
+from sfhush.cli.messages import Verbosity
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
 from sfhush.formats.base import require_finite
 from sfhush.formats.objects.array_source import real_contents
 from sfhush.formats.objects.containers import Contents
-from sfhush.functions.arguments import ArrayHeaders, ArrayVelocities, NoiseArray, Verbosity
+from sfhush.functions.arguments import ArrayHeaders, ArrayVelocities, NoiseArray
 from sfhush.functions.keywords import Keywords
 from sfhush.method import Method, OffersModel
 from sfhush.pipeline.controls.settings import Controls

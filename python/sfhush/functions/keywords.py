@@ -76,7 +76,7 @@ def _value(parameter: Parameter, value: Any) -> Any:
     """Turn numpy's scalars into Python's, and any sequence into the tuple of a list parameter."""
     if getattr(value, "ndim", None) == 0:
         value = value.item()
-    if parameter.is_list and not parameter.takes_arrays and value is not None:
+    if parameter.is_list and value is not None:
         return tuple(np.ravel(np.asarray(value, object)).tolist())
     return value
 

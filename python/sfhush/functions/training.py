@@ -4,11 +4,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from sfhush.cli.messages import Verbosity
 from sfhush.errors import HushError
 from sfhush.files import PendingFile
 from sfhush.formats.base import Source
 from sfhush.formats.objects.array_source import ArraySource, as_array
-from sfhush.functions.arguments import Verbosity
 from sfhush.functions.keywords import Keywords
 from sfhush.method import Method, Panel
 from sfhush.neural.gan.method import GanTraining

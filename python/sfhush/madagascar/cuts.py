@@ -56,7 +56,10 @@ def _streamer(path: Path) -> Array:
 
 
 def _hum(path: Path) -> Array:
-    """SEG-2 with 4596 bytes of file header, and 488 before each trace. The shot has died away."""
+    """Cut the geophones' record after the shot has died away.
+
+    It is SEG-2 with 4596 bytes of file header, and 488 before each trace.
+    """
     traces = np.fromfile(path, np.dtype([("", "V488"), ("samples", "<f4", 4000)]), offset=4596)
     return _centred(traces["samples"][:, 2000:])[:, :400]
 
@@ -66,7 +69,10 @@ def _geophones(path: Path) -> Array:
 
 
 def _radar(path: Path) -> Array:
-    """Each trace is 64 words of header and 1500 samples. The late ones hold no reflection."""
+    """Cut the late samples, which hold no reflection.
+
+    Each trace is 64 words of header and 1500 samples.
+    """
     traces = np.fromfile(path, "<i2").reshape(-1, 64 + 1500)[:, 64:]
     return _centred(traces[:, 800:].astype(np.float32))[:384, :400]
 

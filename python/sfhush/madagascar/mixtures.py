@@ -24,7 +24,7 @@ def mixed(clean: Array) -> Array:
 
 
 def migrated(clean: Array) -> Array:
-    """The same after a constant-velocity migration, which smears it into crossing arcs.
+    """Noise of the section's band and strength, smeared into crossing arcs by a migration.
 
     Stolt's mapping takes the image's frequency f at wavenumber k from the data's frequency
     sqrt(f² + (speed k)²). Random noise stays random under it, so only its spectrum is mapped.

@@ -41,4 +41,4 @@ def Result(target: str, source: Files, flow: str, suffix: str = ".png", **keywor
 
 
 def End() -> None:
-    """rsf.proj adds targets here for viewing and locking Vplot figures, which need Madagascar."""
+    """Do nothing. rsf.proj adds targets for Vplot figures here, which need Madagascar."""

@@ -23,7 +23,7 @@ _COLOURS = {_SKIP: "tab:orange", _ADDED: "tab:green", _SHARED: "tab:red"}
 
 @dataclass(frozen=True)
 class Link:
-    """Between two places in the row of layers, perhaps through a layer that is not in the row."""
+    """A connection between two layers in the row, perhaps through one that is not in it."""
 
     kind: str
     start: int
@@ -77,7 +77,7 @@ def _described(layer: "Layer") -> str:
 
 
 def _draw_link(axes: Axes, link: Link, tops: Sequence[float]) -> None:
-    """A skip joins the input of a layer. What is added leaves there, and joins an output."""
+    """Draw a skip into a layer's input, or an addition from there to an output."""
     start, end = (link.start, tops[link.start]), (link.end, tops[link.end])
     ends: dict[str, tuple[Point, Point]] = {
         _SKIP: ((link.start + 0.1, start[1]), (link.end - 0.6, 0)),
@@ -106,7 +106,7 @@ def _arrow(axes: Axes, start: Point, end: Point, colour: str) -> None:
 def draw_blocks(
     axes: Axes, boxes: Sequence[str], columns: int, arrows: Sequence[tuple[int, int]]
 ) -> None:
-    """Boxes fill a grid row by row, and an empty one leaves a gap."""
+    """Draw a block diagram. Boxes fill a grid row by row, and an empty one leaves a gap."""
     rows = math.ceil(len(boxes) / columns)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
     axes.axis("off")

@@ -97,7 +97,7 @@ def layers_of(network: nn.Module, channels: int, side: int, shown_channels: int)
 
 
 def paper_network(name: str) -> list[Layer]:
-    """At the programs' default sizes."""
+    """List the layers of a paper's network, at the program's default sizes."""
     from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
     from sfhush.neural.gan.method import GanTraining
     from sfhush.neural.gan.networks import PatchGan, generator

@@ -15,7 +15,7 @@ from sfhush.plotting.labels import axis_label, time_label
 
 
 def clip_of(data: Array, percentile: float) -> float:
-    """That percentile of the magnitudes, leaving out mutes."""
+    """Find the clip at a percentile of the magnitudes, leaving out mutes."""
     magnitudes = abs(data[data != 0])
     return float(np.percentile(magnitudes, percentile)) if magnitudes.size else 1.0
 

@@ -19,7 +19,7 @@ _LOG_STEP = 0.25  # samples between the points of the flat stack's impedance log
 
 @dataclass(frozen=True)
 class Geology:
-    """Dips are in samples per trace; lengths are in traces or samples."""
+    """A model's folds and faults. Dips are in samples per trace; lengths in traces or samples."""
 
     fold_dip: float = 0.35
     fold_length: float = 40.0

@@ -78,7 +78,7 @@ def _shot(traces: list[Any], name: str, notes: dict[str, str]) -> Recording:
 
 
 def _on_one_grid(traces: list[Any], rows: list[int], count: int, name: str) -> tuple[Array, Axis]:
-    """Each trace at its own time in its row. Where nothing was recorded there are zeros."""
+    """Put each trace at its own time in its row, with zeros where nothing was recorded."""
     times = [contents_of(trace).sample_axes[0] for trace in traces]
     interval, intervals = times[0].d or 0.0, np.array([time.d for time in times])
     if np.any(abs(intervals / interval - 1) * [time.n for time in times] > 0.5):

@@ -137,7 +137,7 @@ class GatherKeyFinder:
         return bool(np.mean(is_monotonic & is_steady) > 1 / 3)
 
     def _is_continuous(self, name: str) -> bool:
-        """Where the headers cannot tell, the samples may."""
+        """Whether the samples go on across the edges, for when the headers cannot tell."""
         return is_continuous(self._samples, self._numbers, self._edges(name))
 
     def _fits_ensemble(self, name: str) -> bool:

@@ -30,7 +30,7 @@ FORMATS = {
 
 
 def decode(raw: Array, code: int, order: str) -> Array:
-    """(traces, bytes) to (traces, samples). An IBM value beyond float32 becomes Inf."""
+    """Decode (traces, bytes) to (traces, samples). An IBM value beyond float32 becomes Inf."""
     kind, size = FORMATS[code]
     if size == 3:
         wide = np.zeros((len(raw), raw.shape[1] // 3, 4), np.uint8)
@@ -43,7 +43,7 @@ def decode(raw: Array, code: int, order: str) -> Array:
 def encode(
     samples: Array, code: int, order: str, kept: Mask | None = None, stored: Array | None = None
 ) -> Array:
-    """(traces, samples) to (traces, bytes), in one of the three floating-point formats.
+    """Encode (traces, samples) as (traces, bytes), in one of the three floating-point formats.
 
     `kept` and `stored` are those of `Traces`.
     """

@@ -15,8 +15,8 @@ _EDGE = "a time or depth in axis 1's unit, a trace header key, or picks as text 
 class Controls(Settings):
     section = Section.REMOVAL
 
-    top: str | (ArrayLike | None) = param(None, f"act only below this: {_EDGE}", file="in")
-    bottom: str | (ArrayLike | None) = param(None, f"act only above this: {_EDGE}", file="in")
+    top: ArrayLike | None = param(None, f"act only below this: {_EDGE}", file="in")
+    bottom: ArrayLike | None = param(None, f"act only above this: {_EDGE}", file="in")
     taper: float | None = param(
         None, "length of the ramp inside top= and bottom=; by default ten samples", low=0
     )
@@ -31,7 +31,7 @@ class Controls(Settings):
     band: tuple[float, ...] | None = param(
         None, "act only in this trapezoid f1,f2,f3,f4, in Hz; f1,f4 get ramps inside them", low=0
     )
-    amount: str | (ArrayLike | None) = param(
+    amount: ArrayLike | None = param(
         None,
         "share of the noise to take, from 0 to 1: a number, a list at the times tamount=, or a "
         "file of one trace or of the data's shape",
