@@ -25,3 +25,15 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("DATAPATH", raising=False)
     monkeypatch.delenv("TMPDATAPATH", raising=False)
     return folder
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    """Every figure that a program encodes."""
+    from sfhush.plotting import canvas
+
+    drawn, encode = [], canvas.encode
+    monkeypatch.setattr(
+        canvas, "encode", lambda figure, *more: drawn.append(figure) or encode(figure, *more)
+    )
+    return drawn

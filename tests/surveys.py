@@ -42,3 +42,16 @@ def alone(*gathers, words=""):
 
 def same_bits(first, second):
     return first.astype("f4").tobytes() == second.astype("f4").tobytes()
+
+
+def shot_with_coda(traces=48, samples=600, seed=0):
+    """A first break, then dense dipping waves that fade by 45 dB."""
+    rng = np.random.default_rng(seed)
+    after = np.arange(samples) - 70 - 1.5 * np.arange(traces)[:, None]
+    frequency, dip, phase = rng.uniform([[0.35], [-1.5], [0]], [[0.85], [0.5], [7]], (3, 80))
+    waves = np.cos((after[..., None] - dip * np.arange(traces)[:, None, None]) * frequency + phase)
+    return (waves.sum(-1) / 6 * (after > 0) / (1 + abs(after) / 40) ** 2).astype("f4")
+
+
+SHOT = shot_with_coda()
+RAW_SHOT = noisy(SHOT, 1e-4)

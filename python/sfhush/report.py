@@ -41,6 +41,7 @@ class Report:
     panels: int = 0  # that were denoised
     flags: Counter[str] = field(default_factory=Counter)  # panels, by warning of the last check
     first_flagged: dict[str, int] = field(default_factory=dict)  # a trace's number, from zero
+    worst_loss: tuple[float, str] = (0.0, "")  # of signal: its size, and where it is
     traces: int = 0
     not_data: int = 0  # dead and auxiliary traces
     undone: int = 0  # live traces in panels too small for the method
@@ -72,6 +73,7 @@ class Report:
         self.panels += tile.panels
         self.undone += tile.undone
         self.flags += tile.flags
+        self.worst_loss = max(self.worst_loss, tile.worst_loss, key=lambda loss: loss[0])
         self.first_flagged = tile.first_flagged | self.first_flagged
 
 

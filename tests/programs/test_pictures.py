@@ -7,20 +7,9 @@ from matplotlib.image import imread
 
 from helpers import events, noisy, run, saved, to_rsf, to_segy
 from pictures import is_blank
-from sfhush.plotting import canvas
 
 CLEAN = events(20, 50)
 GATHERS = noisy(np.tile(CLEAN, (4, 1, 1)))
-
-
-@pytest.fixture
-def figures(monkeypatch):
-    """Every figure that a program encodes."""
-    drawn, encode = [], canvas.encode
-    monkeypatch.setattr(
-        canvas, "encode", lambda figure, *more: drawn.append(figure) or encode(figure, *more)
-    )
-    return drawn
 
 
 def test_a_section_has_time_down_real_axes_and_a_symmetric_clip(figures):

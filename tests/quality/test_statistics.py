@@ -9,6 +9,7 @@ from sfhush.dsp.pooling import means_of
 from sfhush.quality.assessment import Assessment, Scores, assess
 from sfhush.quality.curves import Curves
 from sfhush.quality.decimation import DecimatedGrid
+from sfhush.quality.lost_signal import SignalLoss, signal_loss
 from sfhush.quality.statistics import LISTED, Place, Statistics
 
 CLEAN = events(61, 203)
@@ -16,7 +17,8 @@ NOISY = noisy(CLEAN, 0.5)
 
 
 def scores_of(noisy, denoised):
-    return assess(noisy, noisy - denoised, noisy != 0).scores
+    sections = noisy, noisy - denoised, noisy != 0
+    return assess(*sections, signal_loss(*sections)).scores
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.6, 1])
@@ -42,13 +44,13 @@ def test_means_over_cells():
 
 
 def test_merged_curves_keep_every_spike_and_its_place():
-    values = np.random.default_rng(0).random((1000, 3), "f4")
+    values = np.random.default_rng(0).random((1000, 5), "f4")
     values[::7] = np.nan
     curves = Curves(capacity=64)
     for number, row in enumerate(values):
         curves.add((number, 0, 0), None if np.isnan(row[0]) else Scores(*row))
     highs, lows, places = curves.tables()
-    bins = np.pad(values, [(0, 8), (0, 0)], constant_values=np.nan).reshape(63, 16, 3)
+    bins = np.pad(values, [(0, 8), (0, 0)], constant_values=np.nan).reshape(63, 16, 5)
     np.testing.assert_array_equal(highs, np.nanmax(bins, 1))
     np.testing.assert_array_equal(lows, np.nanmin(bins, 1))
     np.testing.assert_array_equal(places[:, 0], 16 * np.arange(63) + np.nanargmax(bins[..., 0], 1))
@@ -59,12 +61,15 @@ def test_the_statistics_agree_with_keeping_everything():
     values[[5, 2900], 0] = 0.2, 0.3
     stats = Statistics()
     for number, row in enumerate(values.tolist(), 1):
-        stats.add(Place(number, number, number), Assessment(Scores(*row), 1, 9, None, np.ones(3)))
+        stats.add(
+            Place(number, number, number),
+            Assessment(Scores(*row), 1, 9, None, np.ones(3), SignalLoss(shows_events=True)),
+        )
     assert [entry.number for entry in stats.worst.entries[:2]] == [2900, 5]
     least = [entry.number for entry in stats.least_removed.entries]
     assert least == np.argsort(values[:, 2])[:LISTED].tolist()
     assert stats.outliers()[1] == 2
-    expected = np.median(values[:, 0]), *values[:, 1:].mean(0)
+    expected = np.median(values[:, 0]), *values[:, 1:].mean(0), 0, 0
     assert stats.overall() == pytest.approx(expected, rel=0.01)
 
 

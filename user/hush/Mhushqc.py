@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
 """Check a denoising run: one gather as a picture, or a whole survey as a web page.
 
-Both show input, output and removed noise at one clip, their local similarity and spectra,
-and the energy removed and leakage. png and pdf show one gather or line, the first by default,
-and read no further than that. html scores every gather in one pass, lists the worst first,
-and holds pictures of those, of an even sample and of any that gather= or value= names.
+Both show input, output and removed noise at one clip, their local similarity and spectra.
+A gather is flagged, and the place outlined, where signal was lost: under AGC, coherent energy
+was removed that is not steady along the trace, as stripes and hum are. png and pdf show one
+gather or line: the first, or with strict=y the worst if any is flagged. html scores every
+gather, and pictures the worst, an even sample and any that gather= or value= names.
+Repeat the denoiser's top=, bottom= and band= to have them drawn.
 
 Look at the second gather:
     sfhushqc < noisy.sgy denoised=clean.sgy gather=2 > qc.png
@@ -18,10 +20,11 @@ from sfhush.programs.main import main
 # inp = rsf.Input()
 # out = rsf.Output()
 # par.string("denoised")  # the denoiser's output
+# par.bool("strict", False)  # write the report, then exit with status 1 if a gather is flagged
 # par.bool("balance")  # scale every trace by the input's RMS, for raw shots; by default only html does, and only if the traces differ widely
 # par.float("time")  # html: where a cube's time slice lies, in its axis's unit; the middle by default
-# par.int("tile")  # [at least 32] html: traces in a tile of a long line; by default set by the trace length
-# par.int("threads")  # [at least 1 and at most 4096] html: cores to use; all by default
+# par.int("tile")  # [at least 32] traces in a tile of a long line; by default set by the trace length
+# par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
 # par.string("format", png)  # [png, pdf, html] png or pdf of one gather, or html of the whole survey
 # par.string("title")  # title above the picture
 # par.float("dpi", 110)  # [at least 20 and at most 1200] dots per inch
@@ -31,9 +34,14 @@ from sfhush.programs.main import main
 # par.string("value")  # show the gather whose key= has this value; html takes a list, guesses key=, and for RSF takes places on axis 3
 # par.int("first", 1)  # [at least 1] first trace to show of that gather
 # par.int("traces", 4000)  # [at least 1] most traces to show of it
-# par.float("null")  # html: a value that marks missing data; may be nan
-# par.bool("constants", True)  # html: take constant traces and runs for padding, not data
-# par.bool("keepbias", True)  # html: find a constant bias, and leave it out of the scores
+# par.string("top")  # act only below this: a time or depth in axis 1's unit, a trace header key, or picks as text or RSF
+# par.string("bottom")  # act only above this: a time or depth in axis 1's unit, a trace header key, or picks as text or RSF
+# par.float("taper")  # [at least 0] length of the ramp inside top= and bottom=; by default ten samples
+# par.string("pickcolumns")  # what the columns of text picks hold, such as fldr,tracf,time; - skips a column
+# par.string("pickunit")  # [s, ms, us, m, km, ft] unit of picks, where they do not say it and their size does not show it
+# par.string("band")  # [at least 0] act only in this trapezoid f1,f2,f3,f4, in Hz; f1,f4 get ramps inside them
+# par.string("amount")  # share of the noise to take, from 0 to 1: a number, a list at the times tamount=, or a file of one trace or of the data's shape
+# par.string("tamount")  # times of the amount= list, in axis 1's unit
 # par.string("key")  # trace header key (name or first byte) whose runs are the gathers of SEG-Y or SU; none keeps the file whole; by default the headers decide
 # par.bool("roles", True)  # copy the traces that trid marks as dead or auxiliary
 # par.string("sensor", trid)  # trace header key whose values are denoised apart; none mixes all sensors
@@ -41,6 +49,9 @@ from sfhush.programs.main import main
 # par.bool("cables", True)  # end a panel where a cable or receiver line ends
 # par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
 # par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
+# par.float("null")  # a value that marks missing data; with html it may be nan
+# par.bool("constants", True)  # take constant traces and runs for padding, not data
+# par.bool("keepbias", True)  # find a constant bias, and leave it out of the scores
 # par.string("iline", iline)  # with dim=3, the key or first byte of the inline number
 # par.string("xline", xline)  # with dim=3, the key or first byte of the crossline number
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly

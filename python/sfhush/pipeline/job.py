@@ -8,10 +8,12 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.dsp.similarity import orthogonalise
 from sfhush.errors import HushError
+from sfhush.formats.base import Axis
 from sfhush.method import Guarded, Method, Panel
 from sfhush.pipeline.panels.conditioning import Conditioning
-from sfhush.pipeline.results.check import qc_flag
+from sfhush.pipeline.results.check import QcFlag, qc_flag
 from sfhush.pipeline.results.guard import spare_missed_events
+from sfhush.pipeline.results.lost_signal import worst_loss
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import Report
 
@@ -25,6 +27,7 @@ class Job:
 
     method: Method
     apply: Callable[[Panel], Array]
+    time: Axis
     is_side_product: bool = False
 
     def __call__(self, tile: Tile) -> tuple[Array, Report]:
@@ -37,10 +40,14 @@ class Job:
             signal = self._corrected(signal, panel)
         if not np.isfinite(signal).all():
             raise HushError("the method failed: its result holds NaN or Inf")
-        if self.method.check and not self.is_side_product and (flag := qc_flag(panel, signal)):
-            report.flag(flag.value, tile.first)
-        report.panels = 1
-        return conditioning.restore(signal), report
+        result, report.panels = conditioning.restore(signal), 1
+        if self.method.check and not self.is_side_product:
+            flag = qc_flag(panel, signal)
+            if not flag and (loss := worst_loss(tile, conditioning, result, self.time)):
+                flag, report.worst_loss = QcFlag.LOST_SIGNAL, loss
+            if flag:
+                report.flag(flag.value, tile.first)
+        return result, report
 
     def _corrected(self, signal: Array, panel: Panel) -> Array:
         """Give back signal that the method took for noise, as guard= and ortho= ask."""

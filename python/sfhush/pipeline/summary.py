@@ -26,4 +26,5 @@ def log_summary(report: Report, smallest: tuple[int, int]) -> None:
     for warning, count in report.flags.items():
         first = report.first_flagged[warning] + 1
         where = f" in {count} of {report.panels} panels, the first from trace {first}"
-        log.warning("%s", warning.format(where=where if report.panels > 1 else ""))
+        where *= report.panels > 1
+        log.warning("%s", warning.format(where=where, worst=report.worst_loss[1]))

@@ -1,6 +1,6 @@
 """Taking one gather or line out of a file of any size."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Section:
     across: Axis
     start: int = 0
     name: str = ""
+    headers: Array = field(default_factory=lambda: np.empty((0, 0), np.uint8))
 
 
 def pick(source: Source, picking: Picking, as_one: bool = False) -> Section:
@@ -29,7 +30,7 @@ def pick(source: Source, picking: Picking, as_one: bool = False) -> Section:
     if picking.value is not None and not isinstance(source, SegySource):
         raise HushError("value= needs trace headers; with RSF give gather=")
     wanted = None if picking.value is not None else (picking.gather or 1) - 1
-    parts: list[Array] = []
+    parts: list[tuple[Array, Array]] = []
     passed = seen = start = 0
     numbers = np.array([-1])
     for block, numbers in numbered_blocks(source, "none" if as_one else picking.key):
@@ -41,7 +42,8 @@ def pick(source: Source, picking: Picking, as_one: bool = False) -> Section:
         start = start if seen or not len(rows) else passed + int(rows[0])
         position = seen + np.arange(len(rows)) - (picking.first - 1)
         if len(rows):
-            parts.append(block.samples[rows[(position >= 0) & (position < picking.traces)]])
+            taken = rows[(position >= 0) & (position < picking.traces)]
+            parts.append((block.samples[taken], block.headers[taken]))
         passed, seen = passed + len(numbers), seen + len(rows)
         if seen >= picking.first + picking.traces:
             log.warning(
@@ -55,15 +57,15 @@ def pick(source: Source, picking: Picking, as_one: bool = False) -> Section:
         raise HushError(f"{source.name} has no gather {which}; it holds {numbers[-1] + 1}")
     if seen < picking.first:
         raise HushError(f"first={picking.first} is beyond the gather's {seen} traces")
-    data, start = np.concatenate(parts), start + picking.first - 1
+    data, headers = map(np.concatenate, zip(*parts, strict=True))
+    start += picking.first - 1
     across = Axis(len(data), 1, start + 1, "Trace")
     if source.format == "rsf" and not (as_one and source.axes()[2:]):
         axis = source.axes()[1]
         across = replace(axis, n=len(data), o=(axis.o or 0) + (axis.d or 1) * (picking.first - 1))
     is_whole = wanted == 0 and numbers[-1] == 0 and source.known_count in (None, seen)
-    return Section(
-        data, source.time, across, start, "" if is_whole else f"gather {(wanted or 0) + 1}"
-    )
+    name = "" if is_whole else f"gather {(wanted or 0) + 1}"
+    return Section(data, source.time, across, start, name, headers)
 
 
 def same_traces(source: Source, like: Section) -> Array:

@@ -8,22 +8,25 @@ import numpy as np
 from sfhush.arrays import Array, Mask, rms
 from sfhush.dsp.pooling import means_of, sums_of
 from sfhush.dsp.similarity import shaped_ratio, triangle_response
-from sfhush.quality.lost_signal import lost_signal
+from sfhush.quality.lost_signal import SignalLoss, at_unit_level
 from sfhush.quality.scores import LEAKAGE_RADII
 
 CELL = (2, 5)  # traces, samples: a fifth and a quarter of the radii of leakage
 _TOLERANCE = 1e-5  # of the residual's energy; small gathers reach it in a few iterations
 _MOST_FREQUENCIES = 384
-_NEGLIGIBLE = 1e-9  # of the RMS; smaller samples breed subnormal numbers, which are slow
-_LARGEST = 1e6  # times the RMS; an output that has blown up must not overflow the sums
 
 
 class Scores(NamedTuple):
-    """A gather's scores, from 0 to 1; `removed` exceeds 1 if output and input are unrelated."""
+    """A gather's scores, from 0 to 1; `removed` exceeds 1 if output and input are unrelated.
+
+    `agc` is the share of the energy removed under AGC, and `flagged` is 0 or 1.
+    """
 
     lost: float
     leakage: float
     removed: float
+    agc: float = 0.0
+    flagged: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Assessment:
     samples: int
     similarity: Array
     spectra: Array
-    shows_events: bool = True
+    loss: SignalLoss
 
 
 def band_width(samples: int) -> int:
@@ -48,24 +51,18 @@ def band_width(samples: int) -> int:
     return -(-(samples // 2 + 1) // _MOST_FREQUENCIES)
 
 
-def assess(noisy: Array, removed: Array, live: Mask) -> Assessment | None:
+def assess(noisy: Array, removed: Array, live: Mask, loss: SignalLoss) -> Assessment | None:
     """Score a section and what was removed, both zero where not live. None if there are no data."""
     level, count = rms(noisy), int(np.count_nonzero(live))
     if not (level and noisy.dtype.type(level)):
         return None
-    noisy, removed = _scaled(noisy, level), _scaled(removed, level)
-    lost, shows_events = lost_signal(noisy, removed)
+    noisy, removed = at_unit_level(noisy, level), at_unit_level(removed, level)
     live_in_cell = sums_of(live.astype(np.float32), CELL)
     similarity = coarse_similarity(noisy - removed, removed) * (live_in_cell > 0)
-    scores = Scores(lost, float(np.sum(similarity * live_in_cell)) / count, rms(removed) ** 2)
+    leakage = float(np.sum(similarity * live_in_cell)) / count
+    scores = Scores(loss.lost, leakage, rms(removed) ** 2, loss.removed, float(bool(loss.regions)))
     live_level = level * (live.size / count) ** 0.5
-    return Assessment(scores, live_level, count, similarity, _spectra(noisy, removed), shows_events)
-
-
-def _scaled(data: Array, level: float) -> Array:
-    with np.errstate(over="ignore"):
-        scaled = np.clip(data / data.dtype.type(level), -_LARGEST, _LARGEST).astype(np.float32)
-    return np.asarray(scaled * (abs(scaled) > _NEGLIGIBLE))
+    return Assessment(scores, live_level, count, similarity, _spectra(noisy, removed), loss)
 
 
 def coarse_similarity(one: Array, other: Array) -> Array:

@@ -17,14 +17,14 @@ class Curves:
 
     def __init__(self, capacity: int = MOST_POINTS) -> None:
         self.count, self.merged = 0, 1
-        self._highs, self._lows = np.empty((2, capacity, 3), np.float32)
+        self._highs, self._lows = np.empty((2, capacity, len(Scores._fields)), np.float32)
         self._places = np.empty((capacity, 3))
 
     def add(self, place: tuple[float, float, float], scores: Scores | None) -> None:
         if self.count == self.merged * len(self._places):
             self._merge_pairs()
         point, earlier = divmod(self.count, self.merged)
-        values = scores if scores else (np.nan,) * 3
+        values = scores if scores else (np.nan,) * len(Scores._fields)
         if not earlier:
             self._highs[point] = self._lows[point] = values
             self._places[point] = place

@@ -1,45 +1,165 @@
-"""How much of the events that stand out in the input was removed, with no clean data.
+"""How much signal was removed, and where, judged with no clean data.
 
-Leakage compares the result with what was removed, so it is blind to an event that is gone
-altogether: nothing is left to be similar to. This measure starts from the input instead. In
-local f-k spectra, random noise is flat along wavenumber and an event is a peak. With D the
-input's spectrum and R that of what was removed, |R / D|^2 is the share of a peak that was lost.
+Signal is what carries over from trace to trace and is not steady along the trace. It is measured
+under AGC, so that a quiet part of a record counts like a loud one. Leakage, by contrast, is blind
+to an event that is gone altogether, since nothing is left to be similar to.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfhush.arrays import Array
-from sfhush.dsp.windows import LocalFourier
+from sfhush.arrays import Array, Mask, energy, rms
+from sfhush.quality import dimming
+from sfhush.quality.coherence import TRACE_HOP, Coherence
+from sfhush.quality.steady_noise import exceeds_steady_noise
 
-_WINDOW = (16, 32)  # traces, samples: small enough for curved events to look straight
-# Both were tuned on generated shots, in white and band-limited noise from -6 to 14 dB.
-_PEAK_OVER_FLOOR = 12.0  # in power; 8 lets noise in, and 16 misses the events at -6 dB
-_CHANCE_WEIGHT = 3e-4  # per coefficient: over ten times what the peaks of pure noise weigh
-_ROUNDING = 1e-12  # of the mean power: what float32 cannot tell from zero
+_FEWEST_TRACES, _FEWEST_SAMPLES = 4, 32
+_BAND = (0.5, 2)  # times the output's mean frequency; swell lies below, and fibre noise above
+_WIPED = 1e-3  # of the coherent energy; an output with less has kept nothing at all
+_CHANCE_EVENTS = 0.04  # of the energy: twice what passes for events in pure noise
+# A region is flagged if each of its cells lost this share of its amplitude, and all of them
+# together as much as so many whole cells. Good results on real records stay under 2.
+_FLAGGED_SHARE, _FLAGGED_CELLS = 0.25, 2.5
+_MOST_REGIONS = 8
+_MIDDLE = (0.05, 0.95)  # of the energy lost by dimming, which its box holds along each axis
+MOSTLY_STEADY = 0.5  # of the coherent energy; taking so much noise outweighs some dimming
+_ACTED_ON = 0.9  # of a cell
+_NEGLIGIBLE = 1e-9  # of the RMS; smaller samples breed subnormal numbers, which are slow
+_LARGEST = 1e6  # times the RMS; an output that has blown up must not overflow the sums
 
 
-def lost_signal(noisy: Array, removed: Array) -> tuple[float, bool]:
-    """From 0 to 1, for an input of about unit RMS; and whether that shows any clear events.
+@dataclass(frozen=True)
+class Region:
+    """A box round lost signal, by its first and last indices; and the share of amplitude lost."""
 
-    Without them the loss is near 0, whatever was removed. A peak weighs as the logarithm of its
-    height, so that strong events do not hide weak ones.
+    traces: tuple[int, int]
+    samples: tuple[int, int]
+    share: float
+
+    @property
+    def size(self) -> float:
+        """The samples in the box, each counted by the share lost."""
+        return self.share * math.prod(
+            last - first + 1 for first, last in (self.traces, self.samples)
+        )
+
+
+@dataclass(frozen=True)
+class SignalLoss:
+    """What a denoiser took from a section. All are shares of energy under AGC.
+
+    Attributes:
+        lost: Of the coherent energy, what was removed and is not steady noise.
+        steady: Of the same, what was removed and is steady, or outside the signal's band.
+        removed: Of all the energy.
+        shows_events: Whether the input has coherent energy. Without it, `lost` is near zero.
+        regions: Where so much was lost that the section is flagged, the worst first.
     """
-    fourier = LocalFourier(noisy.shape, _WINDOW)
-    spectra = fourier.forward(noisy)  # (window, wavenumber, window, frequency)
-    power = np.square(spectra.real) + np.square(spectra.imag)
-    threshold = np.broadcast_to(_PEAK_OVER_FLOOR * _noise_floor(power) + _ROUNDING, power.shape)
-    peaks = np.nonzero(power > threshold)
-    weights = np.log(power[peaks] / threshold[peaks])
-    shares = np.minimum(np.square(abs(fourier.forward(removed)[peaks])) / power[peaks], 1)
-    evidence, chance = float(weights.sum()), _CHANCE_WEIGHT * power.size
-    return float(np.sum(weights * shares)) / (evidence + chance), evidence > chance
+
+    lost: float = 0.0
+    steady: float = 0.0
+    removed: float = 0.0
+    shows_events: bool = False
+    regions: tuple[Region, ...] = ()
 
 
-def _noise_floor(power: Array) -> Array:
-    """From the median over wavenumber. Neighbouring frequencies fill its chance dips."""
-    median = np.sort(power, axis=1)[:, power.shape[1] // 2, None]
-    floor = median / np.float32(math.log(2))  # the power of noise is exponentially distributed
-    padded = np.concatenate([floor[..., 1:2], floor, floor[..., -2:-1]], -1)
-    return np.asarray(np.maximum(floor, (padded[..., :-2] + floor + padded[..., 2:]) / 3))
+def signal_loss(noisy: Array, removed: Array, live: Mask, gate: Mask | None = None) -> SignalLoss:
+    """Measure the loss. Both sections are zero where they are not live, and in any unit.
+
+    `gate` is where the denoiser was allowed to act, if not everywhere.
+    """
+    level = rms(noisy)
+    if len(noisy) < _FEWEST_TRACES or noisy.shape[1] < _FEWEST_SAMPLES or not level:
+        return SignalLoss(removed=min(rms(removed) / (level or 1), 1) ** 2)
+    noisy, removed = at_unit_level(noisy, level), at_unit_level(removed, level)
+    loss = _coherent_loss(Coherence(noisy, removed, live), gate, noisy.shape)
+    if loss.regions or loss.steady > MOSTLY_STEADY:
+        return loss
+    dimmed = dimming.dimmed_energy(noisy - removed, removed, live if gate is None else live & gate)
+    return loss if dimmed is None else replace(loss, regions=(_region_of(dimmed, noisy),))
+
+
+def _coherent_loss(cells: Coherence, gate: Mask | None, shape: tuple[int, ...]) -> SignalLoss:
+    events = cells.coherent * cells.is_event
+    kept = (events * (1 - cells.taken) ** 2).sum((0, 1))
+    signal = events * _in_band(kept + _WIPED * events.sum((0, 1)))
+    lost = signal * cells.taken  # in amplitude
+    chance = _CHANCE_EVENTS * float(cells.energy.sum()) or 1
+    shows_events = bool(events.sum() > chance)
+    if kept.sum() > _WIPED * events.sum() or not shows_events:
+        is_acted_on = True if gate is None else cells.covered_by(gate) > _ACTED_ON
+        lost = min((lost * mask for mask in exceeds_steady_noise(cells, is_acted_on)), key=np.sum)
+    lost_energy = float(np.sum(lost * cells.taken))
+    steady = float(np.sum(events * cells.taken**2)) - lost_energy
+    shares = lost.sum(-1) / np.where(cells.energy > 0, cells.energy, 1)
+    return SignalLoss(
+        lost=lost_energy / max(float(signal.sum()), chance),
+        steady=max(steady, 0) / max(float(events.sum()), chance),
+        removed=cells.removed,
+        shows_events=shows_events,
+        regions=_regions(shares, cells.hop, shape),
+    )
+
+
+def side_by_side(losses: Sequence[SignalLoss], widths: Sequence[int]) -> SignalLoss:
+    """Combine the losses of sections of these widths, as of the one that they make together."""
+    regions = [
+        replace(region, traces=(region.traces[0] + start, region.traces[1] + start))
+        for loss, start in zip(losses, itertools.accumulate(widths, initial=0), strict=False)
+        for region in loss.regions
+    ]
+    regions.sort(key=lambda region: -region.size)
+    lost, steady, removed = np.average([(x.lost, x.steady, x.removed) for x in losses], 0, widths)
+    return SignalLoss(lost, steady, removed, any(x.shows_events for x in losses), tuple(regions))
+
+
+def at_unit_level(data: Array, level: float) -> Array:
+    """Divide by the input's RMS, into float32 that is safe and quick to work on."""
+    with np.errstate(over="ignore"):
+        scaled = np.clip(data / data.dtype.type(level), -_LARGEST, _LARGEST).astype(np.float32)
+    return np.asarray(scaled * (abs(scaled) > _NEGLIGIBLE))
+
+
+def _in_band(spectrum: Array) -> Mask:
+    frequencies = np.arange(len(spectrum))
+    mean = float(spectrum @ frequencies / (spectrum.sum() or 1))
+    return np.asarray((frequencies >= _BAND[0] * mean) & (frequencies <= max(_BAND[1] * mean, 1)))
+
+
+def _regions(shares: Array, hop: int, shape: tuple[int, ...]) -> tuple[Region, ...]:
+    """Join the cells that lost much into regions, and keep those too large for chance."""
+    is_damaged = shares > _FLAGGED_SHARE
+    if shares[is_damaged].sum() < _FLAGGED_CELLS:
+        return ()
+    from scipy import ndimage  # slow to import
+
+    labels, _ = ndimage.label(is_damaged, np.ones((3, 3)))
+    sums, counts = (np.bincount(labels.ravel(), x)[1:] for x in (shares.ravel(), None))
+    boxes, regions = ndimage.find_objects(labels), []
+    for k in np.argsort(-sums)[: min(np.count_nonzero(sums >= _FLAGGED_CELLS), _MOST_REGIONS)]:
+        across, down = boxes[k]
+        if across.stop - across.start < min(2, len(shares) - 1):
+            continue  # a real loss shows in the overlapping cell too
+        # Cells overlap by half, so each stands for its middle, or for the edge that it touches.
+        first = across.start * TRACE_HOP + TRACE_HOP // 2 * (across.start > 0)
+        last = across.stop * TRACE_HOP + TRACE_HOP // 2 if across.stop < len(shares) else shape[0]
+        top, bottom = (edge * hop - hop // 2 for edge in (down.start, down.stop))
+        traces, samples = (first, min(last, shape[0] - 1)), (max(top, 0), min(bottom, shape[1] - 1))
+        regions.append(Region(traces, samples, min(float(sums[k] / counts[k]), 1.0)))
+    return tuple(sorted(regions, key=lambda region: -region.size))
+
+
+def _region_of(dimmed: Array, noisy: Array) -> Region:
+    """Put a box round most of the energy that was lost by dimming."""
+    (first, last), (top, bottom) = (
+        np.searchsorted(np.cumsum(sums), sums.sum() * np.array(_MIDDLE)).tolist()
+        for sums in (dimmed.sum(1), dimmed.sum(0))
+    )
+    start, stop = top * dimming.CELL, (bottom + 1) * dimming.CELL
+    lost = float(dimmed[first : last + 1, top : bottom + 1].sum())
+    share = (lost / (energy(noisy[first : last + 1, start:stop]) or 1)) ** 0.5
+    return Region((first, last), (start, stop - 1), min(share, 1.0))

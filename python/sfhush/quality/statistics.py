@@ -9,13 +9,15 @@ import numpy as np
 from sfhush.arrays import Array
 from sfhush.quality.assessment import Assessment, Scores
 from sfhush.quality.curves import Curves
+from sfhush.quality.lost_signal import MOSTLY_STEADY
 
 LISTED = 100
 _MOST_SAMPLED = 12
 _BINS = 2000  # of the histogram of the amplitude lost, the square root of the energy
 _SIGMA_PER_MAD = 1.4826  # for a Gaussian
-# An outlier loses more of its amplitude than the median gather by both of these margins.
-_OUTLIER_SIGMAS, _OUTLIER_AMPLITUDE = 5, 0.08
+# An outlier loses more of its amplitude than the median gather by both of these margins. The
+# second is 8% of the energy: more than strong stripes pass for signal by chance.
+_OUTLIER_SIGMAS, _OUTLIER_AMPLITUDE = 5, 0.28
 _FEWEST_TO_COMPARE = 3
 
 
@@ -35,11 +37,15 @@ class Place:
 
 @dataclass(frozen=True)
 class ScoredGather:
-    """A gather or tile with its scores. `number` is its position along the curves, from zero."""
+    """A gather or tile with its scores. `number` is its position along the curves, from zero.
+
+    If it is flagged, `loss` says where in it most signal was lost.
+    """
 
     number: int
     place: Place
     scores: Scores
+    loss: str = ""
 
 
 class Ranking:
@@ -63,32 +69,36 @@ class Statistics:
 
     `checked` counts the gathers or tiles with data, and `untouched` those that lost nothing.
     In the `eventless` no loss can be measured, so the median leaves them out too.
-    `altered` counts the traces in which the output changed what is not data.
+    `altered` counts the traces in which the output changed what is not data, and `beyond_gate`
+    those that it changed outside top= and bottom=.
     """
 
     def __init__(self) -> None:
         self.curves = Curves()
         # Where no events stand out, as in gathers of very few traces, leakage decides.
-        self.worst = Ranking(lambda scores: (round(scores.lost, 3), scores.leakage))
+        self.worst = Ranking(lambda scores: (scores.flagged, round(scores.lost, 3), scores.leakage))
         self.leakiest = Ranking(lambda scores: (scores.leakage,))
         self.most_removed = Ranking(lambda scores: (scores.removed,))
         self.least_removed = Ranking(lambda scores: (-scores.removed,))
         self.even_sample: list[ScoredGather] = []
         self.checked = self.untouched = self.eventless = self.altered = self.gathers = 0
+        self.flagged = self.mostly_steady = self.beyond_gate = 0
         self.has_tiles = False
         self.spectra: Array | float = 0.0  # every gather counts alike, however loud
         self._stride = 1
         self._histogram = np.zeros(_BINS, np.int64)
         self._samples = 0
-        self._unit = self._leakage = self._energy = self._removed_energy = 0.0
+        self._unit = self._leakage = self._energy = self._removed_energy = self._agc = 0.0
 
-    def add(self, place: Place, assessment: Assessment | None) -> ScoredGather | None:
+    def add(
+        self, place: Place, assessment: Assessment | None, loss: str = ""
+    ) -> ScoredGather | None:
         scores = assessment.scores if assessment else None
         self.curves.add((place.gather, place.value, place.trace), scores)
         self.gathers, self.has_tiles = place.gather, self.has_tiles or bool(place.span)
         if assessment is None:
             return None
-        entry = ScoredGather(self.curves.count - 1, place, assessment.scores)
+        entry = ScoredGather(self.curves.count - 1, place, assessment.scores, loss)
         for ranking in (self.worst, self.leakiest, self.most_removed, self.least_removed):
             ranking.offer(entry)
         if self.checked % self._stride == 0:
@@ -101,9 +111,13 @@ class Statistics:
     def _add_to_totals(self, assessment: Assessment) -> None:
         scores = assessment.scores
         self.checked += 1
+        self.flagged += int(scores.flagged)
+        self.mostly_steady += (
+            assessment.loss.steady > MOSTLY_STEADY and assessment.loss.shows_events
+        )
         if not scores.removed:
             self.untouched += 1
-        elif not assessment.shows_events:
+        elif not assessment.loss.shows_events:
             self.eventless += 1
         else:
             self._histogram[min(int(scores.lost**0.5 * _BINS), _BINS - 1)] += 1
@@ -113,6 +127,7 @@ class Statistics:
         self._removed_energy += energy * scores.removed
         self._samples += assessment.samples
         self._leakage += assessment.samples * scores.leakage
+        self._agc += assessment.samples * scores.agc
         self.spectra = self.spectra + assessment.spectra.astype(float)
 
     def overall(self) -> Scores:
@@ -121,6 +136,7 @@ class Statistics:
             _median(self._amplitudes(), self._histogram) ** 2,
             self._leakage / (self._samples or 1),
             self._removed_energy / (self._energy or 1),
+            self._agc / (self._samples or 1),
         )
 
     def outliers(self) -> tuple[float | None, int]:

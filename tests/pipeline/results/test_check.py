@@ -1,15 +1,16 @@
 """The last check."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 import pytest
 
 import sfhush
-from helpers import events, noisy, run, snr
+from helpers import events, noisy, run, snr, to_segy
+from sfhush.classical.fx import FxDecon
 from sfhush.method import Panel
 from sfhush.pipeline.results.check import QcFlag, are_incoherent, qc_flag
-from surveys import recorded, reflections
+from surveys import RAW_SHOT, SHOT, recorded, reflections
 
 SHUFFLE = np.random.default_rng(0).permutation(32)
 
@@ -71,13 +72,25 @@ def test_a_result_worse_than_the_input_gets_a_warning(kind):
     assert "may be worse" in done.err
 
 
-def test_wiping_the_traces_at_the_source_is_not_taken_for_removing_a_burst():
-    distance = abs(np.arange(32) - 15.7)
-    clean = (ringing(60 * distance, 2000) / distance[:, None] ** 1.5).astype("f4")
-    panel = Panel(noisy(clean, 0.005), np.ones(clean.shape, bool))
-    assert qc_flag(panel, clean * (distance > 2)[:, None]) is QcFlag.LOST_SIGNAL
-    with_burst = replace(panel, data=noisy(panel.data, 5 * (np.arange(32) == 3)[:, None], 1))
-    assert qc_flag(with_burst, clean) is None
+def erasing(panel):
+    """Stands in for a denoiser that takes the late part of the far traces for noise."""
+    result = panel.data.copy()
+    result[20:, 300:] = 0
+    return result
+
+
+def test_the_warning_says_where_signal_was_lost_unless_a_gate_gives_it_back(monkeypatch):
+    monkeypatch.setattr(FxDecon, "apply", lambda self, panel: erasing(panel))
+    shots = np.vstack([noisy(0 * SHOT, 1e-4) + (np.arange(600) < 250) * SHOT, RAW_SHOT])
+    stream = to_segy(shots, fldr=7 + np.arange(96) // 48, delrt=100)
+    err = run("sfhushfx workers=1", stream).err
+    found = re.search(
+        r"1 of 2 panels.* gather 2 .fldr 8., traces (\d+) to 96 .* (\S+) to (\S+) s", err
+    )
+    assert abs(int(found[1]) - 69) <= 8 and float(found[2]) == pytest.approx(1.3, abs=0.07)
+    assert float(found[3]) > 2 and "bottom=" in err
+    assert "worse" not in run("sfhushfx workers=1 bottom=1.28", stream).err
+    assert "worse" in run("sfhushfx workers=1 top=1", stream).err
 
 
 @pytest.mark.parametrize("kind", ["even", "bursts", "growing"])

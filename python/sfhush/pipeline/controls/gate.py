@@ -65,6 +65,14 @@ class Gate:
         )
         return top, bottom
 
+    def in_samples(self, headers: Array, numbers: Array) -> Array:
+        """The `edges` in samples, on a last axis. A negative number is a gap, and has no header."""
+        gate, present = np.zeros((*numbers.shape, 2)), numbers >= 0
+        if present.any():
+            starts = self._places(headers, numbers[present]).starts()[:, None]
+            gate[present] = np.stack(self.edges(headers, numbers[present]), 1) - starts
+        return np.round(gate / (self._source.time.d or 1), _DECIMALS)
+
     def weights(self, places: Places, is_changed: Mask) -> Array:
         """For each sample, from zero outside the gate to one inside its ramps."""
         self._require_order(places, is_changed)

@@ -33,7 +33,7 @@ class Restriction(contextlib.ExitStack):
         super().__init__()
         self._source, self._geometry, self._null = source, geometry, null
         self._corners = _corners(controls.band, source) if controls.band else None
-        self._gate = Gate(controls, source, geometry)
+        self.gate = Gate(controls, source, geometry)
         with contextlib.ExitStack() as files:
             is_given = controls.amount is not None
             self._amount = read_amount(controls, source, files) if is_given else None
@@ -42,7 +42,7 @@ class Restriction(contextlib.ExitStack):
 
     def apply(self, block: Traces, signal: Array) -> Array:
         """Give back part of what was removed from the source's next traces."""
-        if not (self._gate or self._amount or self._corners):
+        if not (self.gate or self._amount or self._corners):
             return signal
         numbers = self._first + np.arange(len(signal))
         self._first += len(signal)
@@ -50,8 +50,8 @@ class Restriction(contextlib.ExitStack):
         removed, weights = difference(block.samples, signal), np.ones((1, 1), np.float32)
         if self._amount:
             weights = self._amount(places)
-        if self._gate:
-            weights = weights * self._gate.weights(places, np.asarray(removed.any(1)))
+        if self.gate:
+            weights = weights * self.gate.weights(places, np.asarray(removed.any(1)))
         if not self._corners:
             return np.where(weights == 1, signal, less(block.samples, removed * weights))
         # The filter must not spread into what the pipeline left alone, such as mutes and nulls.

@@ -1,8 +1,8 @@
 """The last check: could the result be worse than the input?
 
 Every method takes what neighbouring traces do not share for noise. So one test asks whether they
-share anything, and another whether what was removed follows the events, as noise would not. The
-third asks whether the result holds something that the input does not.
+share anything. Another asks whether the result holds something that the input does not. The search
+for lost signal is in `lost_signal.py`.
 """
 
 import functools
@@ -21,18 +21,16 @@ _LAGS = 24  # the steepest dip looked for, in samples a trace
 _TWINS = 0.9  # a correlation at which order hardly matters
 _FOOTPRINT = 4  # traces: acquisition can make every second to fourth one the most alike
 _CLOSER = 0.85  # the misfit of a better neighbour, over that of the present one
+_CELL = 16  # samples: longer than a wavelet
 
-_CELL, _FEWEST_CELLS = 16, 4  # samples over which energy is summed; cells in a trace
-_MOST_LOST = 3  # times the energy of the event; what goes beyond that is a burst
-_NEGLIGIBLE_LOSS = 0.005  # of the energy
-_LOUDEST = 20  # times the mean energy of a cell
-_NEAR_SOURCE = 4  # traces
-_FAINT_SHARE = 1e-3  # of the neighbours' energy: less on a trace is as good as none
-_STANDS_OUT = 3  # times the energy removed from the usual trace
-_SAME_WAVEFORM = 0.5  # a correlation
 
 _INVENTED_OF_REMOVED = 0.25  # at a half, as much is invented as there was noise
 _INVENTED_OF_RESULT = 0.1  # less may be only a gain that is a little too high
+
+REMEDIES = (
+    "sfhush with a lower strength=, NMO velocities, a lower amount=, or top= and bottom= to keep "
+    "the denoiser out"
+)
 
 
 class QcFlag(Enum):
@@ -44,7 +42,7 @@ class QcFlag(Enum):
     )
     LOST_SIGNAL = (
         "what was removed follows the events{where}, so the result may be worse than the input; "
-        "look at it with sfhushqc"
+        "the worst is in {worst}; look at it with sfhushqc, and try " + REMEDIES
     )
     INVENTED = (
         "the result holds a pattern that the input does not{where}, so it may be worse than the "
@@ -53,29 +51,23 @@ class QcFlag(Enum):
 
 
 def qc_flag(panel: Panel, signal: Array) -> QcFlag | None:
-    data, live = panel.data, panel.live
-    if data.ndim == 3:
-        line = _fullest_line(live)
-        data, live, signal = data[line], live[line], signal[line]
+    """Look for traces out of order, and for a pattern that the method invented."""
+    line = fullest_line(panel.live)
+    data, live, signal = panel.data[line], panel.live[line], signal[line]
     if data.shape[1] < _FEWEST_SAMPLES:
         return None
     if not live.all():
         used = live.any(1)
-        data, signal, live = (data * live)[used], (signal * live)[used], live[used]
+        data, signal = (data * live)[used], (signal * live)[used]
     if len(data) >= _FEWEST_TRACES and are_incoherent(data):
         return QcFlag.INCOHERENT
-    removed = data - signal
-    gone, kept = _energies(removed), _energies(signal)
-    if gone.sum() < _NEGLIGIBLE_LOSS * kept.sum():
-        return None
-    if _has_flattened_traces(data, signal, removed, gone) or _follows_events(signal, removed, live):
-        return QcFlag.LOST_SIGNAL
-    if _has_invented(signal, removed, kept, gone):
-        return QcFlag.INVENTED
-    return None
+    return QcFlag.INVENTED if _has_invented(data, signal) else None
 
 
-def _fullest_line(live: Mask) -> tuple[int | slice, ...]:
+def fullest_line(live: Mask) -> tuple[int | slice, ...]:
+    """Index the line of a cube that has the most live traces, or the whole of a section."""
+    if live.ndim == 2:
+        return ()
     inlines, crosslines = (live.any(-1).sum(axis) for axis in (1, 0))
     if inlines.max() >= crosslines.max():
         return (int(inlines.argmax()),)
@@ -136,68 +128,11 @@ def _has_better_neighbours(traces: Array) -> bool:
     return bool(is_much_closer and _excess(best, near) > _SIGNIFICANT)
 
 
-def _energies(traces: Array) -> Array:
-    return np.asarray(np.einsum("it,it->i", traces, traces))
-
-
-def _has_flattened_traces(data: Array, signal: Array, removed: Array, gone: Array) -> bool:
-    """Whether much of the removed is the neighbours' waveform, from reversed or louder traces."""
-    suspects = np.flatnonzero(gone > _STANDS_OUT * np.median(gone))
-    if gone[suspects].sum() <= gone.sum() / 2:
-        return False
-    left, right = abs(suspects - 1), len(data) - 1 - abs(len(data) - 2 - suspects)
-    # A burst may be shared with the neighbours' data, or leak into their result, but seldom both.
-    with_data, with_signal = (
-        abs(np.einsum("it,it->i", unit_traces(removed[suspects]), unit_traces(x[left] + x[right])))
-        for x in (data, signal)
+def _has_invented(data: Array, signal: Array) -> bool:
+    """Whether the method added a pattern, which is in its result and, negated, in the removed."""
+    removed = data - signal
+    invented, gone, kept = (
+        float(np.einsum("it,it->i", one, other).sum())
+        for one, other in ((signal, -removed), (removed, removed), (signal, signal))
     )
-    is_signal = np.minimum(with_data, with_signal) > _SAME_WAVEFORM
-    return bool(gone[suspects[is_signal]].sum() > gone.sum() / 2)
-
-
-def _has_invented(signal: Array, removed: Array, kept: Array, gone: Array) -> bool:
-    """What a method adds is in its result and, negated, in what it removed."""
-    invented = -np.einsum("it,it->i", signal, removed).sum()
-    return bool(
-        invented > _INVENTED_OF_REMOVED * gone.sum() and invented > _INVENTED_OF_RESULT * kept.sum()
-    )
-
-
-def _follows_events(signal: Array, removed: Array, live: Mask) -> bool:
-    """Whether more signal than noise was removed, in all or on most traces.
-
-    The noise is the level of what was removed between the events; the signal, the excess on them.
-    """
-    if signal.shape[1] < _FEWEST_CELLS * _CELL:
-        return False
-    kept, gone = _cell_energies(signal), _cell_energies(removed)
-    is_whole = np.ones(kept.shape, bool) if live.all() else _cells(live).all(-1)
-    kept, gone = kept * is_whole, gone * is_whole
-    nearby = _loudest_nearby(kept)
-    # Each trace's quieter half, by its own signal or, if that is gone, by its neighbours'.
-    loudness = np.where(is_whole, kept + _FAINT_SHARE * nearby, np.inf)
-    quiet = np.maximum(is_whole.sum(1) // 2, 1)
-    by_loudness = np.take_along_axis(gone, np.argsort(loudness), 1)
-    noise = np.cumsum(by_loudness, 1)[np.arange(len(gone)), quiet - 1] / quiet
-    # A burst of noise leaves little signal behind it. So do the traces at a source, but what is
-    # left on them or beside them is the loudest in the panel.
-    most = np.where(nearby > _LOUDEST * kept.mean(), np.inf, _MOST_LOST * kept)
-    lost = np.minimum(gone - noise[:, None], most).sum(1, where=is_whole)
-    weights = np.sqrt(kept.sum(1))
-    is_harmed = lost > noise * is_whole.sum(1)
-    return bool(lost.sum() > gone.sum() / 2 or weights[is_harmed].sum() > weights.sum() / 2)
-
-
-def _loudest_nearby(cells: Array) -> Array:
-    """On the nearest traces, at the same time or a cell later, as a wave spreads from a source."""
-    then_or_next = np.maximum(cells, np.pad(cells[:, 1:], [(0, 0), (0, 1)]))
-    padded = np.pad(then_or_next, [(_NEAR_SOURCE, _NEAR_SOURCE), (0, 0)])
-    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, len(cells), 0).max(0).T)
-
-
-def _cells(traces: Array) -> Array:
-    return traces[:, : traces.shape[1] // _CELL * _CELL].reshape(len(traces), -1, _CELL)
-
-
-def _cell_energies(traces: Array) -> Array:
-    return np.asarray(np.einsum("ict,ict->ic", _cells(traces), _cells(traces)))
+    return invented > _INVENTED_OF_REMOVED * gone and invented > _INVENTED_OF_RESULT * kept

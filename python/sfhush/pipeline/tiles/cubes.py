@@ -5,7 +5,7 @@ Traces wait in temporary files, so memory does not depend on the size of the sur
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -119,7 +119,8 @@ class Cubes:
         weights = header_weights(self._source, headers, present, self._rules)
         first = int(numbers.min(where=present, initial=numbers.max()))
         is_gather = bool(is_prestack(self._source, headers))
-        return Tile(samples, own, first, int(numbers.max()), delays, weights, is_gather)
+        tile = Tile(samples, own, first, int(numbers.max()), delays, weights, is_gather)
+        return replace(tile, numbers=numbers, headers=headers)
 
     def _finished(self, start: int, stop: int) -> Iterator[tuple[Traces, Array]]:
         for first in range(start, stop, self._source.block_size):

@@ -13,6 +13,8 @@ from sfhush.arrays import Array
 from sfhush.dsp.runs import is_null
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import Gathers
+from sfhush.formats.segy.gather_keys import ENSEMBLE
+from sfhush.formats.segy.source import SegySource
 from sfhush.method import Method, OffersCubes
 from sfhush.pipeline.block import Block, as_blocks, smallest_gather
 from sfhush.pipeline.data.header_values import header_delays, header_weights
@@ -100,6 +102,7 @@ class Sections:
             start = first + int(rows.min(where=rows != GAP, initial=count))
             last = first + int(rows.max())
             tile = replace(self._tile(block, rows), own=own, first=start, last=last)
+            tile = replace(tile, numbers=np.where(rows == GAP, GAP, first + rows))
             yield Placement(tile, block, rows, shared, number == len(spans))
 
     def _arranged(self, block: Block) -> Arrangement:
@@ -131,6 +134,8 @@ class Sections:
         key = self._key or self.gathers.guess.key
         tile = Tile(
             samples,
+            headers=headers,
+            gather=self._gather_name(block, headers),
             delays=header_delays(source, headers, present, self._rules),
             weights=header_weights(source, headers, present, self._rules),
             is_prestack=True if self._moveout else is_prestack(source, headers, key),
@@ -143,6 +148,20 @@ class Sections:
         velocity = block.velocity[rows[np.maximum.accumulate(places * present)]]
         times = self._moveout.velocity_times(source)
         return replace(tile, offset=offset, velocity=velocity, times=times)
+
+    def _gather_name(self, block: Block, headers: Array) -> str:
+        """Name a block's gather as sfhushqc's gather= and value= do, unless it is the only one."""
+        source, key = self._source, self._key or self.gathers.guessed_key
+        first, last = block.gather[[0, -1]] + 1
+        name = f"gather {first}" if first == last else f"gathers {first} to {last}"
+        if (
+            isinstance(source, SegySource)
+            and key
+            and key not in ("none", ENSEMBLE)
+            and len(headers)
+        ):
+            return f"{name} ({key} {source.key(headers, key)[0]})"
+        return "" if last == 1 and len(block) == source.known_count else name
 
     def _note_gathers(self) -> None:
         if key := self.gathers.guessed_key:

@@ -1,6 +1,8 @@
 """The unit of work that is sent to a worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from sfhush.arrays import Array, Mask
 from sfhush.pipeline.data.header_values import HeaderValues
@@ -24,3 +26,10 @@ class Tile:
     offset: Array | None = None
     velocity: Array | None = None
     times: Array | None = None
+
+    # For the last check: each trace's number in the input, or -1 in a gap; the headers of those
+    # present; the name of their gather, if there are several; and their top and bottom in samples.
+    numbers: Array = field(default_factory=lambda: np.empty(0, int))
+    headers: Array = field(default_factory=lambda: np.empty((0, 0), np.uint8))
+    gather: str = ""
+    gate: Array | None = None

@@ -47,7 +47,7 @@ def page_contents(
     tasks = enumerate(_tasks(stats, gallery, numbers))
     encoded = [picture for _, picture in run_job(pictures.encode_picture, tasks, execution, False)]
     for row in (row for listed in rows.values() for row in listed if row["picture"] is not None):
-        encoded[row["picture"]].update(name=row["name"], scores=row.get("scores"))
+        encoded[row["picture"]].update({key: row.get(key) for key in ("name", "scores", "loss")})
     threshold, _ = stats.outliers()
     spectra = stats.spectra
     return {
@@ -77,6 +77,7 @@ def _row(survey: Survey, stats: Statistics, entry: ScoredGather, pictured: list[
         "name": survey.name_of(place, stats),
         "number": entry.number,
         "option": option,
+        "loss": printable(entry.loss),
         "scores": entry.scores._asdict(),
         "picture": pictured.index(entry.number) if entry.number in pictured else None,
     }

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from sfhush.plotting.survey.comparison import Comparison
+from sfhush.plotting.comparison import Comparison
 from sfhush.quality.statistics import ScoredGather, Statistics
 
 MOST_CHOSEN = 40

@@ -12,11 +12,12 @@ from sfhush.dsp.masks import live_samples
 from sfhush.dsp.pooling import means_of
 from sfhush.formats.base import Axis
 from sfhush.formats.spectral_axes import frequency_axis, wavenumber_axis
+from sfhush.plotting.comparison import Comparison, coarser
 from sfhush.plotting.labels import axis_label, printable, time_label
-from sfhush.plotting.survey.comparison import Comparison, coarser
 from sfhush.plotting.survey.thinning import Thinning
 from sfhush.quality.assessment import CELL, assess, band_width
-from sfhush.quality.balance import balancing_gains
+from sfhush.quality.balance import agc_window, balancing_gains
+from sfhush.quality.lost_signal import SignalLoss
 from sfhush.quality.spectra import fk_spectrum
 
 Json = dict[str, Any]
@@ -50,7 +51,7 @@ def encode_picture(task: PictureTask) -> Json:
         for data in (shown.noisy, shown.removed)
     )
     live = noisy != 0 if shown.is_map else live_samples(noisy)
-    assessment = assess(noisy, removed, live)
+    assessment = assess(noisy, removed, live, SignalLoss())
     similarity = assessment.similarity if assessment else means_of(0 * noisy, CELL)
     picture = _sections(replace(shown, noisy=noisy, removed=removed), similarity, task.thinning)
     if assessment and not shown.is_map:
@@ -85,6 +86,12 @@ def _sections(shown: Comparison, similarity: Array, thinning: Thinning) -> Json:
         "output": _companded(noisy - removed),
         "removed": _companded(removed),
         "gains": packed(np.minimum(balancing_gains(noisy), _LARGEST), "<f4"),
+        "agcWindow": agc_window(noisy.shape[1]),
+        "regions": [
+            [*np.divide(region.traces, skip), *np.divide(region.samples, merge)]
+            for region in shown.regions
+        ],
+        "gate": [] if shown.gate is None else _gate(shown.gate[::skip], shown.noisy[::skip], merge),
         "similarity": {
             "values": packed(np.rint(255 * similarity.clip(0, 1)), "u1"),
             "columns": similarity.shape[0],
@@ -92,6 +99,12 @@ def _sections(shown: Comparison, similarity: Array, thinning: Thinning) -> Json:
             "cell": [CELL[0] * pool[0] / skip, CELL[1] * pool[1] / merge],
         },
     }
+
+
+def _gate(gate: Array, traces: Array, merge: int) -> list[str]:
+    """Pack the top and the bottom, in samples of the picture; NaN where there is no trace."""
+    rows = np.where(traces.any(1, keepdims=True), (gate - (merge - 1) / 2) / merge, np.nan)
+    return [packed(edge, "<f4") for edge in rows.T]
 
 
 def _companded(data: Array) -> Json:

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from sfhush.formats.base import Axis
+from sfhush.pipeline.results.check import REMEDIES
 from sfhush.plotting.labels import printable
 from sfhush.quality.statistics import Place, Statistics
 
-_HEAVY_LOSS = 0.25  # half the amplitude; f-x prediction in strong noise loses about 0.1
+_HEAVY_LOSS = 0.25  # half the amplitude
 _BLOWN_UP = 1.5  # of the energy; an empty output removes 1, and an unrelated one about 2
 _NAMED_IN_VERDICT = 3
 
@@ -33,6 +34,18 @@ class Survey:
         span = "{} to {}".format(*place.span)
         return f"{name}, traces {span}" if stats.gathers > 1 else f"Traces {span}"
 
+    def warning(self, stats: Statistics) -> str:
+        """Say how many gathers are flagged, and where the worst lost signal; nothing if none is."""
+        if not stats.flagged:
+            return ""
+        worst = stats.worst.entries[0]
+        names = [self.name_of(worst.place, stats)] if stats.gathers > 1 else []
+        return flag_warning(stats.flagged, self.unit_of(stats), ", ".join([*names, worst.loss]))
+
+
+def flag_warning(count: int, unit: str, worst: str) -> str:
+    return f"{counted(count, unit)} flagged for lost signal, most in {worst}; try {REMEDIES}"
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
@@ -43,7 +56,9 @@ def figures(survey: Survey, stats: Statistics) -> list[tuple[str, str]]:
     is_measured = stats.checked > stats.eventless
     return [
         (f"{survey.unit_of(stats).capitalize()}s", f"{stats.curves.count:,}"),
+        ("Flagged", f"{stats.flagged:,}"),
         ("Energy removed", f"{overall.removed:.1%}" if overall.removed < 10 else "over 1000%"),
+        ("Under AGC", f"{overall.agc:.1%}"),
         ("Leakage", f"{overall.leakage:.3f}"),
         ("Median signal lost", f"{overall.lost:.1%}" if is_measured else "unknown"),
     ]
@@ -56,15 +71,22 @@ def verdict(survey: Survey, stats: Statistics) -> tuple[str, bool]:
     if stats.untouched == stats.checked:
         return "Nothing was removed: the output is the input.", True
     unit, remarks = survey.unit_of(stats), [_comparison(survey, stats)]
-    if stats.overall().lost > _HEAVY_LOSS:
-        words = "Much coherent energy was removed throughout: is it signal, or stripes and hum?"
-        remarks.append((words, True))
+    if warning := survey.warning(stats):
+        remarks = [*(remark for remark in remarks if remark[1]), (f"{warning}.", True)]
+    if stats.checked > 1 and stats.overall().lost > _HEAVY_LOSS:
+        remarks.append(("Much coherent energy was lost throughout.", True))
+    if 2 * stats.mostly_steady > stats.checked:
+        words = "Much coherent energy was removed that is steady along the traces"
+        remarks.append((f"{words}, as stripes and hum are; it does not count as lost.", False))
     if (most := stats.most_removed.entries[0]).scores.removed > _BLOWN_UP:
         name = survey.name_of(most.place, stats)
         remarks.append((f"In {name} the output differs by more than the input holds.", True))
     if stats.altered:
         words = "the output changed what is not data: mutes, nulls, or dead or auxiliary traces"
         remarks.append((f"In {counted(stats.altered, 'trace')} {words}.", True))
+    if stats.beyond_gate:
+        words = "the output changed samples outside top= and bottom="
+        remarks.append((f"In {counted(stats.beyond_gate, 'trace')} {words}.", True))
     counts = (
         (stats.untouched, "came back unchanged"),
         (stats.eventless, "showed no clear events, so no loss can be measured there"),
@@ -81,9 +103,10 @@ def _comparison(survey: Survey, stats: Statistics) -> tuple[str, bool]:
         return f"The input is one {unit}: judge by the picture, or give tile= for its parts.", False
     if threshold is None:
         return f"Too few {unit}s can be compared: judge by the pictures.", False
+    by_loss = sorted(stats.worst.entries, key=lambda entry: -entry.scores.lost)
     named = ", ".join(
         f"{survey.name_of(entry.place, stats)} ({entry.scores.lost:.1%})"
-        for entry in stats.worst.entries[: min(outliers, _NAMED_IN_VERDICT) or 1]
+        for entry in by_loss[: min(outliers, _NAMED_IN_VERDICT) or 1]
     )
     if not outliers:
         return f"No {unit} stands out from the rest. The worst is {named}.", False

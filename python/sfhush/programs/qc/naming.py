@@ -12,8 +12,8 @@ from sfhush.formats.segy.axes import length_unit
 from sfhush.formats.segy.gather_keys import ENSEMBLE
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.neighbours.arrangement import GAP
+from sfhush.plotting.comparison import Comparison
 from sfhush.plotting.labels import axis_label
-from sfhush.plotting.survey.comparison import Comparison
 
 _UNEVEN_STARTS = "The traces start at different times; the axis is that of the first."
 # The key that places the traces of a gather, by the gather's own key; then the last resorts.

@@ -1,6 +1,6 @@
 """The input and the output side by side, cut and arranged as the denoisers do it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,8 @@ from sfhush.arrays import Array
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
 from sfhush.method import Method
+from sfhush.pipeline.block import Block
+from sfhush.pipeline.controls.gate import Gate
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.pipeline.tiles import streaming
@@ -30,44 +32,71 @@ class PairedTile:
     pairs: list[Pair]
     numbers: Array
     headers: Array
+    gate: Array | None = None
+
+    def gated(self, gate: Gate) -> "PairedTile":
+        """Give it and its panels their top and bottom."""
+        if not gate or not self.pairs:
+            return self
+        edges = gate.in_samples(self.headers, self.numbers)
+        ends = np.cumsum([len(pair.numbers) for pair in self.pairs])
+        parts = zip(self.pairs, np.split(edges, ends[:-1]), strict=True)
+        pairs = [replace(pair, tile=replace(pair.tile, gate=part)) for pair, part in parts]
+        return replace(self, pairs=pairs, gate=edges)
 
 
 class Pairing:
-    """Reads input and output in step, once, as paired tiles.
+    """Cuts the input into tiles, once, and pairs each with the same traces of an output.
 
     Each trace of data is in one tile, since overlaps would count it twice.
     `altered` counts the dead and auxiliary traces that the output does not hold as they were.
     """
 
     def __init__(
-        self, source: Source, other: Source, geometry: Geometry, method: Method, width: int | None
+        self, source: Source, geometry: Geometry, method: Method, width: int | None
     ) -> None:
-        if source.time.n != other.time.n:
-            raise HushError(
-                f"{source.name} has {source.time.n} samples a trace and {other.name} has "
-                f"{other.time.n}"
-            )
-        self.source, self._other = source, other
+        self.source = source
         self._width = width or streaming.tile_width(source.time.n)
         self.sections = Sections(source, geometry, method, self._width)
         self.names = GatherNames(self.sections.gathers, geometry.key)
         self.altered = 0
         self._gather, self._gather_start = -1, 0
 
-    def __iter__(self) -> Iterator[PairedTile]:
+    def with_output(self, other: Source, gate: Gate) -> Iterator[PairedTile]:
+        """Read the output in step with the input."""
+        source = self.source
+        if source.time.n != other.time.n:
+            raise HushError(
+                f"{source.name} has {source.time.n} samples a trace and {other.name} has "
+                f"{other.time.n}"
+            )
+        mismatch = HushError(f"{source.name} and {other.name} differ in their number of traces")
+
+        def read(block: Block) -> Array:
+            samples = other.read_unchecked(len(block)).samples
+            if len(samples) < len(block):
+                raise mismatch
+            if samples.dtype.kind == "c":
+                raise HushError(f"{other.name} holds complex samples")
+            return samples
+
+        yield from (tile.gated(gate) for tile in self.tiles(read))
+        if len(other.read_unchecked(1).samples):
+            raise mismatch
+
+    def tiles(self, output_of: Callable[[Block], Array]) -> Iterator[PairedTile]:
         parts: list[Placement] = []
+        start = 0
         for part in self.sections.cut():
             parts.append(part)
             if part.is_last:
-                yield from self._paired(parts)
-                parts = []
-        if len(self._other.read_unchecked(1).samples):
-            raise self._mismatch()
+                rows = part.block.without_overlap
+                yield from self._paired(parts, output_of(rows), start)
+                parts, start = [], start + len(rows)
 
-    def _paired(self, parts: list[Placement]) -> Iterator[PairedTile]:
-        block, start = parts[0].block, self._other.position
+    def _paired(self, parts: list[Placement], denoised: Array, start: int) -> Iterator[PairedTile]:
+        block = parts[0].block
         rows = block.without_overlap
-        denoised = self._read(len(rows))
         if rows.gather[0] != self._gather:
             self._gather, self._gather_start = int(rows.gather[0]), start
         roles = self.sections.gathers.roles
@@ -85,18 +114,6 @@ class Pairing:
             value = self.names.value_of(self._gather, headers if group else rows.headers)
             place = Place(self._gather + 1, value, int(ends[0]) + 1, span)
             yield PairedTile(place, group, numbers, headers)
-
-    def _read(self, count: int) -> Array:
-        samples = self._other.read_unchecked(count).samples
-        if len(samples) < count:
-            raise self._mismatch()
-        if samples.dtype.kind == "c":
-            raise HushError(f"{self._other.name} holds complex samples")
-        return samples
-
-    def _mismatch(self) -> HushError:
-        names = f"{self.source.name} and {self._other.name}"
-        return HushError(f"{names} differ in their number of traces")
 
 
 def _own_pair(part: Placement, denoised: Array, start: int) -> Pair:

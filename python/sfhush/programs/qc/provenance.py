@@ -3,13 +3,14 @@
 import contextlib
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sfhush.cli.program import Call
 from sfhush.formats.base import Source
 from sfhush.formats.rsf.source import RsfSource
 from sfhush.formats.segy.layout import TEXT_BYTES
 from sfhush.formats.segy.source import SegySource
+from sfhush.pipeline.controls.settings import Controls
 from sfhush.plotting.survey.summary import Survey, counted
 from sfhush.programs.qc.pairing import Pairing
 from sfhush.programs.qc.settings import Check, Page
@@ -29,7 +30,9 @@ _CARD = 80  # characters a line of SEG-Y's text header
 _MOST_WARNINGS = 20
 
 
-def describe(call: Call, pairing: Pairing, decisions: set[Decision], warnings: list[str]) -> Survey:
+def provenance(
+    call: Call, pairing: Pairing, decisions: set[Decision], warnings: Iterable[str]
+) -> Survey:
     source, denoised = pairing.source, call[Check].denoised or ""
     time = source.time
     interval = f", {time.d:g} {time.unit or 's'} apart" if time.d else ""
@@ -38,6 +41,7 @@ def describe(call: Call, pairing: Pairing, decisions: set[Decision], warnings: l
         ("Output", denoised),
         ("Size", f"{counted(source.position, 'trace')} of {counted(time.n, 'sample')}{interval}"),
         *_arrangement(pairing, decisions),
+        *([("Controls", words)] if (words := _controls(call[Controls])) else []),
         *(("Notice", warning) for warning in warnings),
         ("Made by", f"sfhushqc {__version__}"),
     ]
@@ -53,6 +57,15 @@ def _arrangement(pairing: Pairing, decisions: set[Decision]) -> Iterator[tuple[s
         yield "Left out", f"{counted(report.not_data, 'trace')}, dead or auxiliary"
     if told := [text for key, text in _DECISIONS.items() if key in decisions | report.decisions]:
         yield "Traces", "; ".join(told)
+
+
+def _controls(controls: Controls) -> str:
+    """Write top= and its kin as they were given."""
+    return " ".join(
+        f"{key}={','.join(f'{x:g}' for x in value) if isinstance(value, tuple) else value}"
+        for key, value in vars(controls).items()
+        if value is not None
+    )
 
 
 def _file_name(source: Source) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from sfhush.cli.common import Gathering, Picking
 from sfhush.errors import HushError
 from sfhush.programs.figures import Picture
-from sfhush.settings import Settings, param
+from sfhush.settings import Section, Settings, param
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check(Settings):
     denoised: str | None = param(None, "the denoiser's output", file="in")
+    strict: bool = param(False, "write the report, then exit with status 1 if a gather is flagged")
     balance: bool | None = param(
         None,
         "scale every trace by the input's RMS, for raw shots; by default only html does, and only "
@@ -20,18 +21,20 @@ class Check(Settings):
         None, "html: where a cube's time slice lies, in its axis's unit; the middle by default"
     )
     tile: int | None = param(
-        None, "html: traces in a tile of a long line; by default set by the trace length", low=32
+        None, "traces in a tile of a long line; by default set by the trace length", low=32
     )
-    threads: int | None = param(None, "html: cores to use; all by default", low=1, high=4096)
+    threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Masking(Settings):
+    section = Section.GATHERS
+
     null: float | None = param(
-        None, "html: a value that marks missing data; may be nan", is_finite=False
+        None, "a value that marks missing data; with html it may be nan", is_finite=False
     )
-    constants: bool = param(True, "html: take constant traces and runs for padding, not data")
-    keepbias: bool = param(True, "html: find a constant bias, and leave it out of the scores")
+    constants: bool = param(True, "take constant traces and runs for padding, not data")
+    keepbias: bool = param(True, "find a constant bias, and leave it out of the scores")
 
 
 @dataclass(frozen=True, kw_only=True)

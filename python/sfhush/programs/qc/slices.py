@@ -11,7 +11,7 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Axis, Source
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.neighbours.arrangement import GAP
-from sfhush.plotting.survey.comparison import Comparison, coarser
+from sfhush.plotting.comparison import Comparison, coarser
 from sfhush.programs.denoiser import Binning
 from sfhush.programs.qc.comparing import Compared
 from sfhush.programs.qc.naming import third_axis

@@ -1,81 +1,46 @@
-"""The one pass over a survey that makes its report."""
-
-import contextlib
-import functools
+"""The check of a whole survey, as a web page."""
 
 from sfhush.cli.program import Call
-from sfhush.errors import HushError
 from sfhush.formats.base import Source
-from sfhush.pipeline.geometry import Geometry, HeaderRules
+from sfhush.pipeline.controls.settings import Controls
 from sfhush.plotting.survey.contents import page_contents
 from sfhush.plotting.survey.document import document
-from sfhush.plotting.survey.gallery import Gallery
-from sfhush.plotting.survey.summary import verdict
-from sfhush.programs.denoiser import Binning
+from sfhush.plotting.survey.pictures import Json
+from sfhush.plotting.survey.summary import Survey, verdict
 from sfhush.programs.figures import Clipping
-from sfhush.programs.qc.comparing import PassThrough, compare
-from sfhush.programs.qc.pairing import Pairing
-from sfhush.programs.qc.provenance import describe, recording_warnings
-from sfhush.programs.qc.selection import Selection
-from sfhush.programs.qc.settings import Check, GatherChoice, Masking
-from sfhush.programs.qc.slices import Slices
+from sfhush.programs.qc.provenance import recording_warnings
+from sfhush.programs.qc.scoring import Scoring, score_survey
+from sfhush.programs.qc.settings import Check
 from sfhush.quality.balance import needs_balancing
-from sfhush.quality.statistics import Statistics
-from sfhush.report import Decision, counting, log
+from sfhush.report import log
 from sfhush.workers.execution import Execution
-from sfhush.workers.pool import run_job
 
 _BALANCE_JUDGED_ON = 3  # gathers of the even sample
+_HIDDEN = 3  # times the energy removed: where AGC shows so much more, the pictures start with it
 
 
-def check_survey(call: Call, source: Source, other: Source) -> None:
-    settings, stats = call[Check], Statistics()
+def check_survey(call: Call, source: Source, other: Source) -> str:
+    """Write the report, and return the warning if any gather is flagged."""
     stream = call.outputs.open(None, "html")  # refused now if at all, not after the pass
-    gallery = call.enter_context(contextlib.closing(Gallery(stats, call.outputs.scratch)))
-    method = PassThrough(**vars(call[Masking]))
-    geometry = Geometry(call[GatherChoice].key, rules=call[HeaderRules])
-    pairing = Pairing(source, other, geometry, method, settings.tile)
     with recording_warnings() as warnings:
-        decisions = _fill(stats, gallery, pairing, method, call)
-    survey = describe(call, pairing, decisions, warnings)
-    contents = page_contents(survey, stats, gallery, Execution(threads=settings.threads))
-    contents.update(
-        balance=_starts_balanced(stats, gallery) if settings.balance is None else settings.balance,
-        clip=call[Clipping].clip,
-        pclip=call[Clipping].pclip,
-    )
-    stream.write(document(survey, stats, contents))
-    log.info("%s", verdict(survey, stats)[0])
+        scoring = score_survey(call, source, other)
+    survey = scoring.survey(warnings)
+    stream.write(document(survey, scoring.stats, contents_of(call, survey, scoring)))
+    log.info("%s", verdict(survey, scoring.stats)[0])
+    return survey.warning(scoring.stats)
 
 
-def _fill(
-    stats: Statistics, gallery: Gallery, pairing: Pairing, method: PassThrough, call: Call
-) -> set[Decision]:
-    """Score every gather, and return what their conditioning decided."""
-    source, selection, decisions = pairing.source, Selection(call[GatherChoice]), set()
-    slices = Slices(source, call[Binning], call[Check].time)
-    execution = Execution(threads=call[Check].threads)
-    tiles = ((tile, tile.pairs) for tile in pairing)
-    results = run_job(functools.partial(compare, method), tiles, execution, False)
-    with contextlib.closing(results), counting("traces", source.known_count) as advance:
-        for tile, compared in results:
-            slices.add(tile, compared)
-            if entry := stats.add(tile.place, compared.assessment):
-                if selection.includes(tile.place):
-                    gallery.chosen.append(entry)
-                traces = compared.noisy, compared.removed, tile.numbers, tile.headers
-                gallery.offer(entry, functools.partial(pairing.names.with_axes, *traces))
-            stats.altered += compared.altered
-            decisions |= compared.decisions
-            advance(len(tile.headers))
-    if not stats.curves.count:
-        raise HushError(f"{source.name} holds no traces")
-    stats.altered += pairing.altered
-    gallery.slices = slices.views()
-    selection.warn_of_missing(pairing.names.label)
-    return decisions
-
-
-def _starts_balanced(stats: Statistics, gallery: Gallery) -> bool:
+def contents_of(call: Call, survey: Survey, scoring: Scoring) -> Json:
+    """All that the page's scripts are given of one result, and how its pictures start."""
+    settings, stats, gallery = call[Check], scoring.stats, scoring.gallery
     entries = stats.even_sample[:_BALANCE_JUDGED_ON]
-    return 2 * sum(needs_balancing(gallery.load(e.number).noisy) for e in entries) > len(entries)
+    is_raw = 2 * sum(needs_balancing(gallery.load(e.number).noisy) for e in entries) > len(entries)
+    worst = stats.worst.entries[0].scores if stats.flagged else None
+    is_hidden = bool(worst and worst.agc > _HIDDEN * worst.removed)
+    return page_contents(survey, stats, gallery, Execution(threads=settings.threads)) | {
+        "balance": is_raw if settings.balance is None else settings.balance,
+        "agc": is_hidden and settings.balance is None,
+        "clip": call[Clipping].clip,
+        "pclip": call[Clipping].pclip,
+        "band": call[Controls].band,
+    }

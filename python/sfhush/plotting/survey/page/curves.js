@@ -1,6 +1,7 @@
 // The scores along the survey. A point is one gather or tile, or in a very long survey `merged`
 // neighbours: their highest and lowest scores, and the place of the one that lost most.
 
+const LAST_CURVE = "agc"; // it carries the axis
 const LEAST_TOP = 0.1; // so that a curve of harmless values does not look alarming
 
 class Curves {
@@ -15,7 +16,7 @@ class Curves {
     this.zoom = new Zoom(["x"], () => this.draw());
     this.zoom.cover({ x: extentOf({ n: count }) });
     this.frames = Object.keys(MEASURES).map((key) =>
-      [key, new Frame(`curve-${key}`, { left: 150, top: 7, bottom: key === "removed" ? 35 : 5 })]);
+      [key, new Frame(`curve-${key}`, { left: 150, top: 7, bottom: key === LAST_CURVE ? 35 : 5 })]);
     for (const [key, frame] of this.frames) {
       const point = (place) => this.highestNear(key, frame, place.x);
       this.zoom.attach(frame, (place) => onPick(point(place)));
@@ -52,7 +53,7 @@ class Curves {
       const top = 1.15 * this.highs[key].reduce((most, value) => (value > most ? value : most), LEAST_TOP);
       const write = key === "leakage" ? undefined : (share) => `${rounded(100 * share, 4)}%`;
       frame.begin({ x: this.zoom.view.x, y: [top, -0.06 * top] });
-      frame.axes(key === "removed" ? along : { ...along, label: "", write: () => "" }, { label: "", o: 0, d: 1, write }, true);
+      frame.axes(key === LAST_CURVE ? along : { ...along, label: "", write: () => "" }, { label: "", o: 0, d: 1, write }, true);
       frame.text(MEASURES[key].name, 0, frame.box.top + frame.box.height / 2, "left", "ink");
       frame.inside((context) => this.drawCurve(key, frame, context));
       this.zoom.drawBand(frame);
@@ -61,6 +62,7 @@ class Curves {
 
   drawCurve(key, frame, context) {
     const [highs, lows] = [this.highs[key], this.lows[key]];
+    const colour = key === "removed" || key === "agc" ? "removed" : "accent";
     const xOf = (point) => frame.toX(Math.min((point + 0.5) * this.merged - 0.5, this.count - 1));
     const [first, last] = frame.view.x.map((x, end) => clamp(this.pointOf(x) + 2 * end - 1, 0, highs.length - 1));
     const dot = (point, radius, colour) => {
@@ -78,18 +80,18 @@ class Curves {
       context[Number.isNaN(highs[point - 1]) ? "moveTo" : "lineTo"](xOf(point), frame.toY(lows[point]));
       context.lineTo(xOf(point), frame.toY(highs[point]));
     }
-    Object.assign(context, { strokeStyle: colourOf(key === "removed" ? "removed" : "accent"), lineJoin: "bevel" });
+    Object.assign(context, { strokeStyle: colourOf(colour), lineJoin: "bevel" });
     context.stroke();
     const isSparse = last - first < frame.box.width / 5;
     for (let point = first; point <= last; point++) {
-      if (key === "lost" && highs[point] >= survey.outlier) dot(point, 3, "alarm");
-      else if (isSparse || Number.isNaN(highs[point - 1])) dot(point, 1.8, key === "removed" ? "removed" : "accent");
+      if (key === "lost" && (this.highs.flagged[point] || highs[point] >= survey.outlier)) dot(point, 3, "alarm");
+      else if (isSparse || Number.isNaN(highs[point - 1])) dot(point, 1.8, colour);
     }
   }
 
   asTable() {
     const prefix = this.merged > 1 ? `highest_of_${this.merged}_` : "";
-    const scores = Object.keys(MEASURES);
+    const scores = Object.keys(this.highs);
     const rows = Array.from(this.places.gather, (gather, point) => [
       gather, rounded(this.places.value[point], 10), this.places.trace[point],
       ...scores.map((key) => (Number.isNaN(this.highs[key][point]) ? "" : rounded(this.highs[key][point], 4))),

@@ -20,6 +20,25 @@ function expand(packed, samples) {
   return Float32Array.from(codes, (code, i) => levels[code + 127] * peaks[Math.floor(i / samples)]);
 }
 
+// The gain of each sample that gives the window round it unit RMS. Mutes do not count.
+function agcGains(input, samples, window) {
+  const gains = new Float32Array(input.length);
+  const [energy, count] = [new Float64Array(samples + 1), new Int32Array(samples + 1)];
+  for (let start = 0; start < input.length; start += samples) {
+    // Summed from the end, where a raw trace is quietest, so that rounding cannot drown that.
+    for (let i = samples - 1; i >= 0; i--) {
+      energy[i] = energy[i + 1] + input[start + i] ** 2;
+      count[i] = count[i + 1] + (input[start + i] !== 0);
+    }
+    for (let i = 0; i < samples; i++) {
+      const [top, bottom] = [Math.max(i - (window >> 1), 0), Math.min(i + (window >> 1) + 1, samples)];
+      const sum = energy[top] - energy[bottom];
+      gains[start + i] = sum > 0 ? Math.sqrt((count[top] - count[bottom]) / sum) : 0;
+    }
+  }
+  return gains;
+}
+
 // Every layer runs trace by trace, in units of the picture's `level`.
 function unpackPicture(picture) {
   const output = expand(picture.output, picture.down.n);
@@ -27,6 +46,7 @@ function unpackPicture(picture) {
   return {
     layers: { input: output.map((value, i) => value + removed[i]), output, removed },
     gains: unpack(picture.gains, Float32Array),
+    gate: picture.gate.map((edge) => unpack(edge, Float32Array)),
     similarity: unpack(picture.similarity.values, Uint8Array),
     fk: picture.fk && picture.fk.layers.map((layer) => unpack(layer, Uint8Array)),
   };
@@ -42,6 +62,7 @@ const MEASURES = {
   lost: { name: "Signal lost", write: percent },
   leakage: { name: "Leakage", write: (value) => value.toFixed(3) },
   removed: { name: "Energy removed", write: percent },
+  agc: { name: "Under AGC", write: percent },
 };
 
 function scoresText(scores) {

@@ -18,7 +18,7 @@ const BLUE_TO_RED = palette([10, 40, 110], [70, 130, 200], [250, 250, 248], [220
 const NIGHT_TO_DAY = palette([14, 18, 48], [44, 72, 138], [36, 148, 150], [140, 204, 96], [255, 238, 110]);
 
 // `grid` is {values, columns, rows}, column by column; one value covers `cell` indices of the frame.
-// Values from `low` to `high`, after each column's gain, span the colours.
+// Values from `low` to `high`, each times its gain, span the colours.
 // Where several fall on a pixel they are averaged, since picking one would alias.
 function paintGrid(frame, { values, columns, rows, gains, cell = [1, 1] }, [low, high], colours) {
   const visible = (span, size, count, pixels) => {
@@ -39,8 +39,9 @@ function paintGrid(frame, { values, columns, rows, gains, cell = [1, 1] }, [low,
       const bottom = Math.min(top + y.step, rows);
       let sum = 0;
       for (let column = left; column < right; column++) {
-        const gain = gains ? gains[column] : 1;
-        for (let row = top; row < bottom; row++) sum += clamp(gain * values[column * rows + row], low, high);
+        for (let at = column * rows + top; at < column * rows + bottom; at++) {
+          sum += clamp(gains ? gains[at] * values[at] : values[at], low, high);
+        }
       }
       const mean = sum / ((right - left) * (bottom - top));
       pixels[j * x.n + i] = colours[Math.round((255 * (mean - low)) / (high - low))];
@@ -51,6 +52,23 @@ function paintGrid(frame, { values, columns, rows, gains, cell = [1, 1] }, [low,
   const [left, right] = [x.first, x.first + x.n * x.step].map((edge) => frame.toX(edge * cell[0] - 0.5));
   const [top, bottom] = [y.first, y.first + y.n * y.step].map((edge) => frame.toY(edge * cell[1] - 0.5));
   frame.inside((context) => context.drawImage(sheet, left, top, right - left, bottom - top));
+}
+
+// Boxes round lost signal, each [left, right, top, bottom]; and the edges of the gate, by column.
+function paintMarks(frame, regions, gate) {
+  frame.inside((context) => {
+    Object.assign(context, { lineWidth: 1.5, strokeStyle: colourOf("alarm") });
+    for (const [left, right, top, bottom] of regions) {
+      const [x, y] = [frame.toX(left - 0.5), frame.toY(top - 0.5)];
+      context.strokeRect(x, y, frame.toX(right + 0.5) - x, frame.toY(bottom + 0.5) - y);
+    }
+    for (const edge of gate) {
+      edge.forEach((row, column) => context[column ? "lineTo" : "moveTo"](frame.toX(column), frame.toY(row)));
+      context.strokeStyle = colourOf("gate");
+      context.stroke();
+      context.beginPath();
+    }
+  });
 }
 
 // A scale in the frame's right margin.

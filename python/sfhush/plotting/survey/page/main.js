@@ -13,10 +13,12 @@ function showList(number) {
   byId("list").replaceChildren(...currentList().map((entry) => {
     const row = document.createElement("tr");
     row.insertCell().textContent = entry.name;
-    if (!entry.scores) row.cells[0].colSpan = 4;
+    if (!entry.scores) row.cells[0].colSpan = 5;
     else for (const [key, { write }] of Object.entries(MEASURES)) row.insertCell().textContent = write(entry.scores[key]);
     row.classList.toggle("pictured", Boolean(pictureOf(entry)));
     row.classList.toggle("outlier", entry.scores?.lost >= survey.outlier);
+    row.classList.toggle("flagged", Boolean(entry.loss));
+    row.title = entry.loss ?? "";
     row.onclick = () => pick(entry);
     return row;
   }));
@@ -65,7 +67,9 @@ const KEYS = {
   arrowleft: () => step(-1),
   "[": () => viewer.amplify(2),
   "]": () => viewer.amplify(-2),
-  b: () => viewer.toggle("isBalanced"),
+  a: () => viewer.toggle("hasAgc"),
+  b: () => viewer.balance(),
+  m: () => viewer.toggle("hasMarks"),
   c: () => viewer.toggle("isColoured"),
   "+": () => viewer.zoom.scale(1 / 1.5),
   "=": () => viewer.zoom.scale(1 / 1.5),

@@ -9,6 +9,11 @@ function drawSpectra(frame, spectra) {
   const lowest = Math.max(LOWEST_DECIBELS, Math.min(...curves.flatMap((curve) => [...curve]), -20));
   frame.begin({ x: extentOf(spectra.frequency), y: [3, lowest - 3] });
   frame.axes(spectra.frequency, { label: "dB", o: 0, d: 1 }, true);
+  frame.inside((context) => {
+    context.fillStyle = colourOf("gate");
+    const { o, d } = spectra.frequency;
+    for (const corner of survey.band ?? []) context.fillRect(frame.toX((corner - o) / d) - 0.7, frame.box.top, 1.4, frame.box.height);
+  });
   // The input is wider, so that it shows from under whichever of the others follows it.
   curves.forEach((curve, layer) => frame.inside((context) => {
     curve.forEach((value, i) => context.lineTo(frame.toX(i), frame.toY(value)));

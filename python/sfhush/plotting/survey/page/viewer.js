@@ -10,7 +10,7 @@ class Viewer {
     this.fk = new Frame("fk", WITH_SCALE);
     this.zoom = new Zoom(["x", "y"], () => this.draw());
     // `louder` is in dB, and stays from one picture to the next.
-    this.state = { layer: "input", louder: 0, isBalanced: survey.balance, isColoured: false };
+    this.state = { layer: "input", louder: 0, isBalanced: survey.balance, hasAgc: survey.agc, hasMarks: true, isColoured: false };
     this.picture = null;
   }
 
@@ -22,7 +22,8 @@ class Viewer {
     this.section.canvas.addEventListener("pointerleave", () => (byId("readout").textContent = ""));
     for (const button of byId("layers").children) button.onclick = () => this.set({ layer: button.dataset.layer });
     byId("clip").oninput = (event) => this.set({ louder: -event.target.valueAsNumber });
-    byId("balance").onclick = () => this.toggle("isBalanced");
+    byId("balance").onclick = () => this.balance();
+    byId("agc").onclick = () => this.toggle("hasAgc");
     byId("colour").onclick = () => this.toggle("isColoured");
     byId("whole").onclick = () => this.zoom.fit();
   }
@@ -31,10 +32,12 @@ class Viewer {
     this.picture = picture;
     this.data = unpackPicture(picture);
     this.clips = new Map();
+    this.gainsByKind = {};
     this.zoom.cover({ x: extentOf(picture.across), y: extentOf(picture.down) });
     byId("name").textContent = picture.name;
     byId("scores").textContent = picture.scores ? scoresText(picture.scores) : "";
     byId("note").textContent = byId("note").title = picture.note;
+    byId("loss").textContent = byId("loss").title = picture.loss ? `Flagged: ${picture.loss}` : "";
     this.draw();
   }
 
@@ -47,6 +50,11 @@ class Viewer {
     this.set({ [name]: !this.state[name] });
   }
 
+  // AGC balances too, so it gives way.
+  balance() {
+    this.set({ isBalanced: this.state.hasAgc || !this.state.isBalanced, hasAgc: false });
+  }
+
   flip(step) {
     this.set({ layer: LAYERS[(LAYERS.indexOf(this.state.layer) + step + 3) % 3] });
   }
@@ -57,7 +65,12 @@ class Viewer {
 
   // The input sets the gains and the clip of all three layers, so that they compare.
   get gains() {
-    return this.state.isBalanced && !this.picture.isMap ? this.data.gains : null;
+    const { state, picture, data, gainsByKind } = this;
+    const samples = picture.down.n;
+    if (picture.isMap) return null;
+    if (state.hasAgc) return (gainsByKind.agc ??= agcGains(data.layers.input, samples, picture.agcWindow));
+    if (!state.isBalanced) return null;
+    return (gainsByKind.balance ??= data.layers.input.map((_, i) => data.gains[Math.floor(i / samples)]));
   }
 
   get clip() {
@@ -73,7 +86,7 @@ class Viewer {
     const magnitudes = [];
     for (let place = 0; place < input.length; place += Math.max(1, input.length / CLIP_SAMPLES)) {
       const i = Math.floor(place);
-      if (input[i]) magnitudes.push(Math.abs(input[i]) * (gains ? gains[Math.floor(i / this.picture.down.n)] : 1));
+      if (input[i]) magnitudes.push(Math.abs(input[i]) * (gains ? gains[i] : 1));
     }
     return Float32Array.from(magnitudes).sort()[Math.round((survey.pclip / 100) * (magnitudes.length - 1))] || 1;
   }
@@ -84,6 +97,7 @@ class Viewer {
     section.begin(this.zoom.view);
     const samples = { values: data.layers[state.layer], columns: picture.across.n, rows: picture.down.n, gains };
     paintGrid(section, samples, [-clip, clip], state.isColoured ? BLUE_TO_RED : GREY);
+    if (state.hasMarks) paintMarks(section, picture.regions, data.gate);
     similarity.begin(this.zoom.view);
     paintGrid(similarity, { ...picture.similarity, values: data.similarity }, [0, 255], NIGHT_TO_DAY);
     paintScale(similarity, NIGHT_TO_DAY, "0", "1");
@@ -99,8 +113,9 @@ class Viewer {
   drawControls() {
     const { state, gains, clip, picture } = this;
     for (const button of byId("layers").children) button.setAttribute("aria-pressed", button.dataset.layer === state.layer);
-    byId("balance").setAttribute("aria-pressed", Boolean(gains));
-    byId("balance").disabled = picture.isMap;
+    byId("balance").setAttribute("aria-pressed", Boolean(gains) && !state.hasAgc);
+    byId("agc").setAttribute("aria-pressed", Boolean(gains) && state.hasAgc);
+    byId("balance").disabled = byId("agc").disabled = picture.isMap;
     byId("colour").setAttribute("aria-pressed", state.isColoured);
     byId("clip").value = -state.louder;
     byId("clip-value").textContent = gains ? `\u00b1${amplitude(clip)} RMS` : `\u00b1${amplitude(clip * picture.level)}`;

@@ -1,9 +1,10 @@
-"""What one picture of the report is made from."""
+"""What one picture of a check is made from."""
 
 from dataclasses import dataclass, replace
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Axis
+from sfhush.quality.lost_signal import Region
 
 
 @dataclass(frozen=True)
@@ -11,7 +12,8 @@ class Comparison:
     """A section of the input and what was removed from it, with zeros for all that is not data.
 
     `positions` stands in for `across` where traces are unevenly spaced. In a time slice,
-    `is_map` is true and `down` is a second horizontal axis.
+    `is_map` is true and `down` is a second horizontal axis. `regions` are where signal was lost,
+    and `gate` holds each trace's top and bottom in samples.
     """
 
     noisy: Array
@@ -22,6 +24,8 @@ class Comparison:
     name: str = ""
     note: str = ""
     is_map: bool = False
+    regions: tuple[Region, ...] = ()
+    gate: Array | None = None
 
 
 def coarser(axis: Axis, factor: int, is_mean: bool = True) -> Axis:
