@@ -29,10 +29,20 @@ def report(noisy, denoised, *words, pipe=False):
     return Report(done.out, done.err)
 
 
+def preview(noisy, commands, *words, pipe=False):
+    """A `Report` for each of the commands."""
+    done = run(["sfhushqc", f"preview={commands}", *words], noisy, pipe=pipe)
+    assert done.status == 0, done.err
+    first = Report(done.out, done.err)
+    return [first, *(Report(done.out, done.err, data) for data in first.data["others"])]
+
+
 class Report:
-    def __init__(self, page, err):
+    def __init__(self, page, err, data=None):
         self.page, self.err = page, err
-        self.data = json.loads(re.search(rb'application/json">(.*?)</script>', page, re.S)[1])
+        self.data = data or json.loads(
+            re.search(rb'application/json">(.*?)</script>', page, re.S)[1]
+        )
         self.lists = {part["name"]: part["entries"] for part in self.data["lists"]}
         self.pictures = {picture["name"]: picture for picture in self.data["pictures"]}
         self.verdict = re.search(r'id="verdict"[^>]*>(.*?)</p>', page.decode())[1]

@@ -6,12 +6,15 @@ A gather is flagged, and the place outlined, where signal was lost: under AGC, c
 was removed that is not steady along the trace, as stripes and hum are. png and pdf show one
 gather or line: the first, or with strict=y the worst if any is flagged. html scores every
 gather, and pictures the worst, an even sample and any that gather= or value= names.
-Repeat the denoiser's top=, bottom= and band= to have them drawn.
+Repeat the denoiser's top=, bottom= and band= to have them drawn. preview= tries some
+settings on a sample of the gathers, and estimates the time of the whole run.
 
 Look at the second gather:
     sfhushqc < noisy.sgy denoised=clean.sgy gather=2 > qc.png
 Report on a whole survey:
     sfhushqc < noisy.sgy denoised=clean.sgy format=html > qc.html
+Compare settings before a long run:
+    sfhushqc < noisy.sgy preview=sfhush; sfhush strength=0.7 > preview.html
 """
 
 from sfhush.programs.main import main
@@ -20,12 +23,14 @@ from sfhush.programs.main import main
 # inp = rsf.Input()
 # out = rsf.Output()
 # par.string("denoised")  # the denoiser's output
+# par.string("preview")  # in place of denoised=, try these commands on a sample and write html, as in 'sfhush; sfhush strength=0.7; sfhushfx
+# par.int("sample", 6)  # [at least 1 and at most 40] gathers or lines in a preview
 # par.bool("strict", False)  # write the report, then exit with status 1 if a gather is flagged
 # par.bool("balance")  # scale every trace by the input's RMS, for raw shots; by default only html does, and only if the traces differ widely
 # par.float("time")  # html: where a cube's time slice lies, in its axis's unit; the middle by default
 # par.int("tile")  # [at least 32] traces in a tile of a long line; by default set by the trace length
 # par.int("threads")  # [at least 1 and at most 4096] cores to use; all by default
-# par.string("format", png)  # [png, pdf, html] png or pdf of one gather, or html of the whole survey
+# par.string("format", png)  # [png, pdf, html] png or pdf of one gather, or html of the whole survey; a preview is always html
 # par.string("title")  # title above the picture
 # par.float("dpi", 110)  # [at least 20 and at most 1200] dots per inch
 # par.float("clip")  # [above 0] amplitude of black and white; by default set by pclip=

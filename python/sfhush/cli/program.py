@@ -62,7 +62,7 @@ class Call(contextlib.ExitStack):
         self, program: Program, values: dict[str, str], stdin: ByteStream, outputs: Outputs
     ) -> None:
         super().__init__()
-        self.outputs = outputs
+        self.outputs, self.given = outputs, values
         self.is_dry = parse_value(DRY_RUN, values.get(DRY_RUN.key, "n"))
         self._stdin = stdin
         self._named_outputs: list[str] = []
@@ -89,6 +89,10 @@ class Call(contextlib.ExitStack):
         """List every parameter with its value, given or not."""
         groups = self._settings.items()
         return [(p, getattr(each, p.name)) for group, each in groups for p in parameters(group)]
+
+    def nested(self, program: Program, values: dict[str, str]) -> "Call":
+        """Check another program's parameters, for work that is part of this call."""
+        return self.enter_context(Call(program, values, self._stdin, self.outputs))
 
     def takes(self, group: type[Settings]) -> bool:
         return group in self._settings

@@ -54,6 +54,7 @@ class Run:
         self.source, self.geometry, self.execution = source, geometry, execution
         self.controls = controls or Controls()
         self.progress: Progress | None = None
+        self.run_job: Callable[..., Generator[Any, None, None]] = run_job  # a preview has its own
         self.model: bytes | None = None
         self.report = self.sampled = Report()
         self._pass: Sections | Cubes | None = None
@@ -130,7 +131,7 @@ class Run:
     ) -> Iterator[tuple[Traces, Array]]:
         """Run the job on each tile that is not finished already, and put the results together."""
         tiles = ((place, _gated(place.tile, gate)) for place in placements)
-        results = run_job(job, tiles, self.execution, self.method.uses_every_core)
+        results = self.run_job(job, tiles, self.execution, self.method.uses_every_core)
 
         def signals() -> Iterator[tuple[Any, Array]]:
             if progress:

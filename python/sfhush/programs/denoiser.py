@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sfhush.arrays import Array
 from sfhush.cli.common import Gathering, Reading, Writing
 from sfhush.cli.program import Call, Program
-from sfhush.formats.base import Axis, Traces
+from sfhush.formats.base import Axis, Source, Traces
 from sfhush.formats.rsf.sink import RsfSink
 from sfhush.formats.segy.trace_keys import locate
 from sfhush.formats.sinks import Sink, open_sink
@@ -68,16 +68,21 @@ def denoiser(name: str, method: type[Method]) -> Program:
     return Program(name, method.__doc__ or "", usage, run, (method,), tuple(shared))
 
 
+def run_of(kind: type[Method], call: Call, source: Source) -> Run:
+    """Set up the run that a denoiser's parameters describe."""
+    binning = call[Binning] if call.takes(Binning) else Binning()
+    moveout = call[Velocities].moveout(call, source)
+    cube_keys = binning.iline, binning.xline
+    geometry = Geometry(call[Gathering].key, cube_keys, moveout, call[HeaderRules])
+    return Run(call[kind], source, geometry, call[Execution], call[Controls])
+
+
 def _denoise(kind: type[Method], call: Call) -> None:
     method, source, outputs = call[kind], call.stdin(), call.outputs
     label = call[Replaced].label if call.takes(Replaced) else None
     if label:
         source.make_rewindable()
-    binning = call[Binning] if call.takes(Binning) else Binning()
-    moveout = call[Velocities].moveout(call, source)
-    cube_keys = binning.iline, binning.xline
-    geometry = Geometry(call[Gathering].key, cube_keys, moveout, call[HeaderRules])
-    run = Run(method, source, geometry, call[Execution], call[Controls])
+    run = run_of(kind, call, source)
     clean = open_sink(outputs, None, call[Writing].form, source)
     if call.is_dry:
         clean.finish()

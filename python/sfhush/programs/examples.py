@@ -69,6 +69,9 @@ EXAMPLES = {
     "sfhushqc": {
         "Look at the second gather": "sfhushqc < noisy.sgy denoised=clean.sgy gather=2 > qc.png",
         "Report on a whole survey": "sfhushqc < noisy.sgy denoised=clean.sgy format=html > qc.html",
+        "Compare settings before a long run": (
+            'sfhushqc < noisy.sgy preview="sfhush; sfhush strength=0.7" > preview.html'
+        ),
     },
     "sfhushscore": {
         "Compare a result with the truth": "sfhushscore < denoised.rsf clean=clean.rsf",

@@ -41,7 +41,7 @@ def run_job(
         with contextlib.closing(Cluster(execution.scheduler, job, execution.workers)) as cluster:
             yield from _in_order(tiles, cluster.submit, cluster.result, cluster.room)
         return
-    workers = execution.workers or (1 if uses_every_core else execution.core_count())
+    workers = worker_count(execution, uses_every_core)
     with _single_threaded_blas():
         if workers == 1:
             yield from ((label, job(tile)) for label, tile in tiles)
@@ -60,6 +60,11 @@ def run_job(
             )
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def worker_count(execution: Execution, uses_every_core: bool) -> int:
+    """How many tiles are in work at once on this machine."""
+    return execution.workers or (1 if uses_every_core else execution.core_count())
 
 
 def _in_order(

@@ -7,8 +7,9 @@ import pytest
 from matplotlib.image import imread
 
 from browser import CHROMIUM, SHIFT, Browser
-from helpers import noisy, saved, to_rsf, to_segy
-from reports import report, shots
+from helpers import noisy, run, saved, to_rsf, to_segy
+from reports import preview, report, shots
+from sfhush.quality.balance import agc_gains
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
@@ -120,6 +121,27 @@ def test_a_cube_shows_its_slices(opened):
     page.press("ArrowRight", "ArrowRight", "3", "b")
     assert page.text("#name") == "Time slice at 0.256"
     assert shows(page, (NOISY - DENOISED)[:, :, 64].T, 3)
+
+
+def test_agc_has_a_key(opened):
+    gains = np.geomspace(1, 1e-2, 128, dtype="f4")
+    page = opened(gains * NOISY[0], gains * CLEAN[0])
+    gained = agc_gains(gains * NOISY[0]) * gains * NOISY[0]
+    page.press("a")
+    assert shows(page, gained, np.percentile(abs(gained), 99))
+
+
+def test_the_settings_of_a_preview_flip_in_place(chromium):
+    commands = ["sfhushfx", "sfhushfx amount=0.3"]
+    chromium.open(
+        saved("qc.html", preview(NOISY, ";".join(commands), "gather=3", "clip=3")[0].page)
+    )
+    chromium.value("viewer.zoom.scale(0.5)")
+    for command in [*commands, commands[0]]:
+        assert chromium.text("#setting") == command
+        assert shows(chromium, run(command, NOISY[2]).data[8:24, 32:96], 3)
+        chromium.press("ArrowDown")
+    assert chromium.errors == []
 
 
 def test_text_stays_text(opened):

@@ -23,11 +23,9 @@ _MOST_BYTES = 13_000_000
 _FAVOURED_WORST, _FAVOUR = 3, 3  # these few, and the chosen, get that many times the others' share
 
 
-def page_contents(
-    survey: Survey, stats: Statistics, gallery: Gallery, execution: Execution
-) -> Json:
-    numbers = sorted(gallery.shapes)
-    lists = {
+def survey_lists(stats: Statistics, gallery: Gallery) -> dict[str, list[ScoredGather]]:
+    """The lists of a survey's report, by their names. The slices are filled in later."""
+    return {
         "Worst": stats.worst.entries,
         "Chosen": gallery.chosen,
         "Slices": [],
@@ -36,6 +34,17 @@ def page_contents(
         "Most removed": stats.most_removed.entries,
         "Least removed": stats.least_removed.entries,
     }
+
+
+def page_contents(
+    survey: Survey,
+    gallery: Gallery,
+    lists: dict[str, list[ScoredGather]],
+    execution: Execution,
+    share: float = 1,
+) -> Json:
+    """Encode the curves, lists and pictures of one result, in this `share` of the page's size."""
+    stats, numbers = gallery.stats, sorted(gallery.shapes)
     rows = {
         name: [_row(survey, stats, entry, numbers) for entry in entries]
         for name, entries in lists.items()
@@ -44,7 +53,7 @@ def page_contents(
         {"name": printable(view.name), "picture": index}
         for index, view in enumerate(gallery.slices, len(numbers))
     ]
-    tasks = enumerate(_tasks(stats, gallery, numbers))
+    tasks = enumerate(_tasks(gallery, numbers, int(share * _MOST_BYTES)))
     encoded = [picture for _, picture in run_job(pictures.encode_picture, tasks, execution, False)]
     for row in (row for listed in rows.values() for row in listed if row["picture"] is not None):
         encoded[row["picture"]].update({key: row.get(key) for key in ("name", "scores", "loss")})
@@ -60,7 +69,7 @@ def page_contents(
         "lists": [
             {"name": name, "entries": listed}
             for name, listed in rows.items()
-            if listed or lists[name] is stats.worst.entries
+            if listed or name == "Worst"
         ],
         "pictures": encoded,
         "spectra": isinstance(spectra, np.ndarray)
@@ -98,12 +107,13 @@ def _curves(curves: Curves) -> Json:
     }
 
 
-def _tasks(stats: Statistics, gallery: Gallery, numbers: list[int]) -> Iterator[PictureTask]:
+def _tasks(gallery: Gallery, numbers: list[int], room: int) -> Iterator[PictureTask]:
     """List the pictures to encode: gathers, then slices. Each is loaded when its turn comes."""
+    stats = gallery.stats
     favoured = {entry.number for entry in stats.worst.entries[:_FAVOURED_WORST] + gallery.chosen}
     shapes = [gallery.shapes[n] for n in numbers] + [view.noisy.shape for view in gallery.slices]
     weights = [_FAVOUR if n in favoured else 1 for n in numbers] + [_FAVOUR] * len(gallery.slices)
-    room = _MOST_BYTES - sum(table.nbytes for table in stats.curves.tables())
+    room -= sum(table.nbytes for table in stats.curves.tables())
     room -= pictures.OTHER_BYTES * len(shapes)
     thinnings = thin_to_fit(room // pictures.BYTES_PER_SAMPLE, shapes, weights)
     return map(PictureTask, itertools.chain(map(gallery.load, numbers), gallery.slices), thinnings)

@@ -4,6 +4,8 @@ import base64
 import hashlib
 import html
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib import resources
 from string import Template
 
@@ -16,11 +18,26 @@ _SCRIPTS = ("data", "frame", "zoom", "images", "spectra", "viewer", "curves", "m
 _LONGEST_HEADER, _LONGEST_TEXT = 40_000, 2000  # characters
 
 
-def document(survey: Survey, stats: Statistics, contents: Json) -> bytes:
+@dataclass(frozen=True)
+class Result:
+    """One denoised version of the input. In a preview, it has a `command` and its time."""
+
+    command: str
+    estimate: str
+    stats: Statistics
+    contents: Json
+
+
+def document(survey: Survey, results: Sequence[Result]) -> bytes:
+    stats, is_preview = results[0].stats, bool(results[0].command)
+    contents, *others = (
+        each.contents | {"verdict": verdict(survey, each.stats)} for each in results
+    )
     style = _page_file("style.css")
     script = "\n".join(['"use strict";', *(_page_file(f"{name}.js") for name in _SCRIPTS)])
     words, is_alarming = verdict(survey, stats)
     header = survey.header[:_LONGEST_HEADER] + "\n\u2026" * (len(survey.header) > _LONGEST_HEADER)
+    data = json.dumps(contents | {"others": others}, separators=(",", ":"), allow_nan=False)
     page = Template(_page_file("page.html")).substitute(
         # The browser may run our script and style, and nothing else; nor may it fetch anything.
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",
@@ -29,13 +46,32 @@ def document(survey: Survey, stats: Statistics, contents: Json) -> bytes:
         title=_text(survey.title),
         tone="alarm" if is_alarming else "calm",
         verdict=_text(words),
-        figures="".join(f"<div>{_term(*pair)}</div>" for pair in figures(survey, stats)),
+        kind="preview" if is_preview else "check",
+        figures=_settings_table(survey, results) if is_preview else _figures(survey, stats),
         facts="".join(_term(*pair) for pair in survey.facts),
         header="\n".join(_text(line.expandtabs(2)) for line in header.splitlines()),
         # Inside a script element, only "<" can start markup.
-        survey=json.dumps(contents, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        survey=data.replace("<", r"\u003c"),
     )
     return page.encode()
+
+
+def _figures(survey: Survey, stats: Statistics) -> str:
+    terms = "".join(f"<div>{_term(*pair)}</div>" for pair in figures(survey, stats))
+    return f'<dl id="figures">{terms}</dl>'
+
+
+def _settings_table(survey: Survey, results: Sequence[Result]) -> str:
+    """A row for each command, with its time and its figures but for the count of gathers."""
+    rows = [
+        {"Settings": each.command, "The whole run, about": each.estimate}
+        | dict(figures(survey, each.stats)[1:])
+        for each in results
+    ]
+    head = "".join(f"<th>{_text(name)}</th>" for name in rows[0])
+    cells = ("".join(f"<td>{_text(value)}</td>" for value in row.values()) for row in rows)
+    body = "".join(f"<tr>{row}</tr>" for row in cells)
+    return f'<table><thead><tr>{head}</tr></thead><tbody id="settings">{body}</tbody></table>'
 
 
 def _page_file(name: str) -> str:

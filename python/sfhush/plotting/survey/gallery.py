@@ -17,7 +17,7 @@ class Gallery:
     """Holds the gathers to be pictured, with the `chosen` among them, and `slices` across them."""
 
     def __init__(self, stats: Statistics, scratch: Callable[[], BinaryIO]) -> None:
-        self._statistics, self._scratch = stats, scratch
+        self.stats, self._scratch = stats, scratch
         self._held: dict[int, tuple[Comparison, BinaryIO]] = {}
         self.chosen: list[ScoredGather] = []
         self.slices: list[Comparison] = []
@@ -25,7 +25,7 @@ class Gallery:
 
     def offer(self, entry: ScoredGather, comparison: Callable[[], Comparison]) -> None:
         """Keep a gather if it now earns a picture. It must be in the statistics and `chosen`."""
-        stats = self._statistics
+        stats = self.stats
         others = (stats.leakiest, stats.most_removed, stats.least_removed)
         entries = stats.worst.entries[:_WORST_PICTURED] + stats.even_sample + self.chosen
         entries += [entry for ranking in others for entry in ranking.entries[:_OTHERS_PICTURED]]

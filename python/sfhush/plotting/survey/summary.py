@@ -10,6 +10,7 @@ from sfhush.quality.statistics import Place, Statistics
 _HEAVY_LOSS = 0.25  # half the amplitude
 _BLOWN_UP = 1.5  # of the energy; an empty output removes 1, and an unrelated one about 2
 _NAMED_IN_VERDICT = 3
+_TIME_UNITS = ((86400, "days"), (3600, "hours"), (60, "minutes"))
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ def flag_warning(count: int, unit: str, worst: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """Write a time to two figures, in the unit that suits it."""
+    size, unit = next((pair for pair in _TIME_UNITS if seconds >= 2 * pair[0]), (1, "seconds"))
+    return f"{float(f'{seconds / size:.2g}'):g} {unit}"
 
 
 def figures(survey: Survey, stats: Statistics) -> list[tuple[str, str]]:

@@ -38,7 +38,7 @@ def provenance(
     interval = f", {time.d:g} {time.unit or 's'} apart" if time.d else ""
     facts = [
         ("Input", ", ".join(filter(None, [_file_name(source), _FORMAT_NAMES[source.format]]))),
-        ("Output", denoised),
+        *([("Output", denoised)] if denoised else []),
         ("Size", f"{counted(source.position, 'trace')} of {counted(time.n, 'sample')}{interval}"),
         *_arrangement(pairing, decisions),
         *([("Controls", words)] if (words := _controls(call[Controls])) else []),

@@ -11,6 +11,12 @@ from sfhush.settings import Section, Settings, param
 @dataclass(frozen=True, kw_only=True)
 class Check(Settings):
     denoised: str | None = param(None, "the denoiser's output", file="in")
+    preview: str | None = param(
+        None,
+        "in place of denoised=, try these commands on a sample and write html, as in "
+        "'sfhush; sfhush strength=0.7; sfhushfx'",
+    )
+    sample: int = param(6, "gathers or lines in a preview", low=1, high=40)
     strict: bool = param(False, "write the report, then exit with status 1 if a gather is flagged")
     balance: bool | None = param(
         None,
@@ -24,6 +30,11 @@ class Check(Settings):
         None, "traces in a tile of a long line; by default set by the trace length", low=32
     )
     threads: int | None = param(None, "cores to use; all by default", low=1, high=4096)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.preview is not None and self.denoised:
+            raise HushError("give denoised= or preview=, not both")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +52,7 @@ class Masking(Settings):
 class Page(Picture):
     format: str = param(
         "png",
-        "png or pdf of one gather, or html of the whole survey",
+        "png or pdf of one gather, or html of the whole survey; a preview is always html",
         choices=("png", "pdf", "html"),
     )
 

@@ -3,8 +3,8 @@
 from sfhush.cli.program import Call
 from sfhush.formats.base import Source
 from sfhush.pipeline.controls.settings import Controls
-from sfhush.plotting.survey.contents import page_contents
-from sfhush.plotting.survey.document import document
+from sfhush.plotting.survey.contents import page_contents, survey_lists
+from sfhush.plotting.survey.document import Result, document
 from sfhush.plotting.survey.pictures import Json
 from sfhush.plotting.survey.summary import Survey, verdict
 from sfhush.programs.figures import Clipping
@@ -25,19 +25,23 @@ def check_survey(call: Call, source: Source, other: Source) -> str:
     with recording_warnings() as warnings:
         scoring = score_survey(call, source, other)
     survey = scoring.survey(warnings)
-    stream.write(document(survey, scoring.stats, contents_of(call, survey, scoring)))
+    stream.write(
+        document(survey, [Result("", "", scoring.stats, contents_of(call, survey, scoring))])
+    )
     log.info("%s", verdict(survey, scoring.stats)[0])
     return survey.warning(scoring.stats)
 
 
-def contents_of(call: Call, survey: Survey, scoring: Scoring) -> Json:
-    """All that the page's scripts are given of one result, and how its pictures start."""
+def contents_of(call: Call, survey: Survey, scoring: Scoring, results: int = 1) -> Json:
+    """All that the page's scripts are given of one of its `results`, and how its pictures start."""
     settings, stats, gallery = call[Check], scoring.stats, scoring.gallery
     entries = stats.even_sample[:_BALANCE_JUDGED_ON]
     is_raw = 2 * sum(needs_balancing(gallery.load(e.number).noisy) for e in entries) > len(entries)
     worst = stats.worst.entries[0].scores if stats.flagged else None
     is_hidden = bool(worst and worst.agc > _HIDDEN * worst.removed)
-    return page_contents(survey, stats, gallery, Execution(threads=settings.threads)) | {
+    execution, is_preview = Execution(threads=settings.threads), settings.preview is not None
+    lists = {"Sample": gallery.chosen} if is_preview else survey_lists(stats, gallery)
+    return page_contents(survey, gallery, lists, execution, 1 / results) | {
         "balance": is_raw if settings.balance is None else settings.balance,
         "agc": is_hidden and settings.balance is None,
         "clip": call[Clipping].clip,

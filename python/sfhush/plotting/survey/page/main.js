@@ -3,7 +3,8 @@
 const viewer = new Viewer();
 const curves = new Curves(pickPoint);
 const surveySpectra = new Frame("survey-spectra");
-let listed = 0;
+const results = [{ ...survey }, ...survey.others]; // a preview has one for each setting
+let [listed, setting] = [0, 0];
 const currentList = () => survey.lists[listed].entries;
 const pictureOf = (entry) => survey.pictures[entry.picture];
 
@@ -60,6 +61,20 @@ function step(direction) {
   pick(next.entry);
 }
 
+function showSetting(number) {
+  const shown = survey.pictures.indexOf(viewer.picture);
+  setting = (number + results.length) % results.length;
+  Object.assign(survey, results[setting]);
+  const rows = [...byId("settings").rows];
+  rows.forEach((row, i) => row.classList.toggle("current", i === setting));
+  byId("setting").textContent = rows[setting].cells[0].textContent;
+  const [textContent, isAlarming] = survey.verdict;
+  Object.assign(byId("verdict"), { textContent, className: isAlarming ? "alarm" : "calm" });
+  if (shown >= 0) viewer.show(survey.pictures[shown], true);
+  showList(listed);
+  drawSpectra(surveySpectra, survey.spectra);
+}
+
 const KEYS = {
   " ": (event) => viewer.flip(event.shiftKey ? -1 : 1),
   ...Object.fromEntries(LAYERS.map((layer, i) => [i + 1, () => viewer.set({ layer })])),
@@ -108,6 +123,12 @@ byId("save").onclick = () => {
 byId("pointed").textContent = "Point at a curve to read it, click for the picture, and drag to zoom";
 document.querySelector("main").classList.toggle("single", curves.count === 1);
 showList(0);
+if (byId("settings")) {
+  [...byId("settings").rows].forEach((row, number) => (row.onclick = () => showSetting(number)));
+  Object.assign(KEYS, { arrowdown: () => showSetting(setting + 1), arrowup: () => showSetting(setting - 1) });
+  Object.assign(viewer.state, { layer: "output", hasAgc: results.some((result) => result.agc) });
+  showSetting(0);
+}
 if (survey.pictures.length) {
   step(0);
   viewer.listen();

@@ -28,12 +28,15 @@ class Viewer {
     byId("whole").onclick = () => this.zoom.fit();
   }
 
-  show(picture) {
+  // Another result of the same input keeps the zoom, the gains and the clip.
+  show(picture, hasSameInput = false) {
     this.picture = picture;
     this.data = unpackPicture(picture);
-    this.clips = new Map();
-    this.gainsByKind = {};
-    this.zoom.cover({ x: extentOf(picture.across), y: extentOf(picture.down) });
+    if (!hasSameInput) {
+      this.clips = new Map();
+      this.gainsByKind = {};
+      this.zoom.cover({ x: extentOf(picture.across), y: extentOf(picture.down) });
+    }
     byId("name").textContent = picture.name;
     byId("scores").textContent = picture.scores ? scoresText(picture.scores) : "";
     byId("note").textContent = byId("note").title = picture.note;
