@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _NULL = re.compile(r"(?i)|-+|\*+|\?|#?n/?a|#.*[!?]|null|none|undef(ined)?|[+-]?(nan|inf(inity)?)")
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")  # 1 234 and 1'234
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\x1a": ""})
 _LINES_JUDGED = 500
 _LONG = 5000  # lines; a horizon may have millions
@@ -42,7 +43,25 @@ class Table:
 def read_table(text: str, name: str) -> Table:
     """Find the rows of numbers among titles, comments and blank lines, whatever parts them."""
     lines = unicodedata.normalize("NFKC", text).translate(_PLAIN).rstrip().splitlines()
+    if _spaces_group_thousands(lines):
+        lines = [_GROUPING.sub("", line) if "\t" in line else line for line in lines]
     return _read_quickly(lines, name) or _read_lines(lines, name)
+
+
+def _spaces_group_thousands(lines: list[str]) -> bool:
+    """Whether 1 234 between tabs is one number, and not two columns that a space parts."""
+    judged = [[*map(str.strip, x.split("\t"))] for x in lines[:: 1 + len(lines) // _LINES_JUDGED]]
+    rows = [row for row in judged if len(row) > 1 and _NUMBER.fullmatch(row[0].replace(" ", ""))]
+    for place, column in enumerate(zip(*rows, strict=False)):
+        spaced = [cell for cell in column if re.search(r"\d +\d", cell)]
+        if spaced and all(map(_SPACED.fullmatch, spaced)):
+            # Two columns would be two in every row, with two names and no zeros in front.
+            names = [row[place] for row in judged if row not in rows and len(row) == len(rows[0])]
+            has_one_name = any(re.fullmatch(r"[\w.]+( ?[(\[]\w+[)\]])?", name) for name in names)
+            is_mixed = any(map(_NUMBER.fullmatch, column)) and len({*map(len, rows)}) == 1
+            if has_one_name or is_mixed or any(re.search(r" 0", cell) for cell in spaced):
+                return True
+    return False
 
 
 def _read_quickly(lines: list[str], name: str) -> Table | None:
