@@ -13,6 +13,7 @@ from pathlib import Path
 import harm
 import memory
 import networks
+import prestack
 import quality
 import speed
 import survey_report
@@ -35,6 +36,7 @@ BENCHMARKS = {
     "report": survey_report.report,
     "harm": harm.harm,
     "cubes": quality.cubes,
+    "prestack": prestack.prestack,
     "leakage": quality.leakage,
     "dip": quality.dip_seeds,
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from helpers import events, noisy, run, to_rsf, to_segy
+from lines import line
 
 SECTION = events(32, 128)
 SHOTS = np.vstack([SECTION, SECTION[::-1]])
@@ -29,6 +30,11 @@ def _cube(path):
     """The line numbers are in their standard places, and at bytes 9 and 21 too."""
     iline, xline = np.indices((8, 12)).reshape(2, -1) + 1
     return to_segy(_samples(path, CUBE), iline=iline, xline=xline, fldr=iline, cdp=xline, trid=1)
+
+
+def _line(path):
+    made = line(shots=10, channels=8)
+    return to_segy(made.recorded().reshape(80, -1), **made.headers)
 
 
 def _viking(path):
@@ -70,6 +76,7 @@ _MAKERS = {
     "*.gz": lambda path: gzip.compress(_shots(path)),
     "cube*.sgy": _cube,
     "stack*.sgy": _cube,
+    "line.sgy": _line,
     "viking_small.segy": _viking,
     "first_breaks.txt": lambda path: b"offset time\n0 0.05\n310 0.2\n",
     "seabed.txt": lambda path: b"1 1 0.1\n1 12 0.15\n8 1 0.1\n8 12 0.2\n",

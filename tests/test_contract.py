@@ -131,6 +131,13 @@ def test_bad_samples_are_located_and_nothing_is_left(denoiser, value, name):
         denoiser.function(data, **denoiser.settings)
 
 
+@pytest.mark.parametrize("denoiser", DENOISERS, indirect=True)
+def test_a_domain_is_as_if_the_file_were_sorted_so(denoiser):
+    stored = NOISY.reshape(2, 16, 64)
+    result = denoiser(stored.swapaxes(0, 1), "domain=offset shots=n").data
+    np.testing.assert_allclose(result.swapaxes(0, 1), denoiser(stored).data, atol=1e-5)
+
+
 def test_group_puts_gathers_side_by_side(denoiser):
     grouped = denoiser(NOISY.reshape(4, 8, 64), "group=4").data
     np.testing.assert_array_equal(grouped.reshape(32, 64), denoiser(NOISY).data)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from numpy.typing import ArrayLike
+
 from sfhush.arrays import Array, Mask
 from sfhush.dsp.nmo import Warp
 from sfhush.report import Report
@@ -72,6 +74,25 @@ class Method(Settings):
         1,
         "neighbouring gathers to treat as one panel, side by side",
         low=1,
+        section=Section.GATHERS,
+    )
+    domain: str | (ArrayLike | None) = param(
+        None,
+        "denoise the gathers of this trace header key, such as offset, tracf or cdp, wherever "
+        "their traces lie; for RSF, the label or number of the axis that is constant in a gather",
+        section=Section.GATHERS,
+    )
+    bin: float | None = param(
+        None,
+        "width of the bins of domain=, in the key's unit; by default each value is a gather, but "
+        "scattered offsets are binned at the channels' spacing",
+        above=0,
+        section=Section.GATHERS,
+    )
+    shots: bool | None = param(
+        None,
+        "with domain= or dim=3, keep each shot's own strength and static; by default where the "
+        "headers or axes show shots",
         section=Section.GATHERS,
     )
     ortho: bool = param(False, "win back leaked signal by local orthogonalisation")

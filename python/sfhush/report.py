@@ -26,6 +26,9 @@ class Decision(Enum):
     STALE_WEIGHTS = "ignored trace weights that the samples contradict (weights=y)"
     CONSTANTS = "left constant traces or runs as they are (constants=n)"
     BIAS = "left a bias in place (keepbias=n)"
+    SHOTS_BY_CHANNELS = "took shots and channels for the two axes (see key=, or iline= and xline=)"
+    SHOT_TERMS = "kept each shot's own strength and static (shots=n)"
+    MISFIRES = "left shots with next to no signal as they are (shots=n)"
 
 
 @dataclass

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from helpers import environment, events, from_rsf, noisy, run, saved, to_rsf, to_segy
+from lines import line
 from sfhush.neural.tae.method import Tae
 from sfhush.pipeline.job import Job
 from sfhush.programs import checkpoint
@@ -20,6 +21,8 @@ from sfhush.programs import checkpoint
 DATA, EACH = noisy(np.tile(events(16, 48), (12, 1)), 0.5), np.arange(192)
 SHOTS = to_segy(DATA, fldr=EACH // 16 + 1, offset=EACH % 16 * 10)
 CELLS = np.indices((60, 36)).reshape(2, -1)
+LINE = line(132, 4, 64, static=1, strength=0.2)
+LINE_TRACES = LINE.recorded(0.3).reshape(-1, 64)
 JOBS = {
     "shots": (SHOTS, "top=0.05 band=0,0,60,90"),
     "a line in tiles": (to_segy(DATA, cdp=EACH), "tile=32"),
@@ -30,6 +33,8 @@ JOBS = {
         to_segy(noisy(np.zeros((2160, 16))), iline=CELLS[0] + 1, xline=CELLS[1] + 1),
         "dim=3 tile=32",
     ),
+    "common offsets": (to_segy(LINE_TRACES, **LINE.headers), "domain=offset tile=32"),
+    "shots by channels": (to_segy(LINE_TRACES, **LINE.headers), "dim=3 tile=32"),
 }
 FILES = "input=in output=clean noise=noise"
 

@@ -33,6 +33,9 @@ from sfhush.programs.main import main
 # par.string("amount")  # share of the noise to take, from 0 to 1: a number, a list at the times tamount=, or a file of one trace or of the data's shape
 # par.string("tamount")  # times of the amount= list, in axis 1's unit
 # par.int("group", 1)  # [at least 1] neighbouring gathers to treat as one panel, side by side
+# par.string("domain")  # denoise the gathers of this trace header key, such as offset, tracf or cdp, wherever their traces lie; for RSF, the label or number of the axis that is constant in a gather
+# par.float("bin")  # [above 0] width of the bins of domain=, in the key's unit; by default each value is a gather, but scattered offsets are binned at the channels' spacing
+# par.bool("shots")  # with domain= or dim=3, keep each shot's own strength and static; by default where the headers or axes show shots
 # par.float("null")  # a value that marks missing samples, which stay; it may be nan
 # par.bool("constants", True)  # take constant traces and runs for padding, and leave them
 # par.bool("keepbias", True)  # find a constant bias, common or by trace, and leave it in place

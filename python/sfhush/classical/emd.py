@@ -11,6 +11,7 @@ from sfhush.method import Panel
 from sfhush.settings import param
 
 _VALUES_AT_ONCE = 2**17
+_ALONG = ("fx", "time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,19 +22,27 @@ class Emd(SliceMethod):
     frequencies in time. Much of the noise is slower, and stays.
     """
 
-    domain: str = param(
-        "fx", "fx works across traces; time, trace by trace", choices=("fx", "time")
+    along: str = param(
+        "fx",
+        "fx works across traces; time, trace by trace. domain= takes these words too",
+        choices=_ALONG,
     )
     nimf: int = param(2, "modes to remove", low=1, high=16)
     cap: bool = param(True, "in f-x, remove no more than the measured noise; n is the plain method")
     nsift: int = param(3, "sifts for each mode", low=1, high=200)
 
+    def __post_init__(self) -> None:
+        if isinstance(self.domain, str) and self.domain in _ALONG:  # its name up to version 0.2
+            object.__setattr__(self, "along", self.domain)
+            object.__setattr__(self, "domain", None)
+        super().__post_init__()
+
     @property
     def smallest(self) -> tuple[int, int]:
-        return (6, 4) if self.domain == "fx" else (1, 6)
+        return (6, 4) if self.along == "fx" else (1, 6)
 
     def apply(self, panel: Panel) -> Array:
-        if self.domain == "time":
+        if self.along == "time":
             return self._remove_modes(panel.data)
         noise = self.slice_noise(panel).sum(0) if self.cap else None
         return self.filter_slices(panel.data, lambda slices: self._filter(slices, noise))

@@ -36,6 +36,15 @@ _LINES = {
     "xline": re.compile(r"(x|cross)[-_ ]?line|^xl$|^crl$", re.IGNORECASE),
     "line": re.compile("line", re.IGNORECASE),
 }
+# How columns of picks and RSF axes are commonly named, in lower case and without punctuation.
+_KEY_NAMES = {
+    "cdp": r"cdps?|cmps?|midpoints?",
+    "offset": r"(half|abs(olute)?|signed|full)?off(set)?s?",
+    "fldr": r"ffid|shots?|(field)?record|source",
+    "tracf": r"chan(nel)?s?",
+    "cdpx": r"(cdp|cmp|utm)?x(coord(inate)?)?|easting",
+    "cdpy": r"(cdp|cmp|utm)?y(coord(inate)?)?|northing",
+}
 
 
 def plain_unit(unit: str, label: str = "") -> str:
@@ -61,3 +70,14 @@ def _words(label: str) -> list[str]:
 def line_kind(label: str) -> str | None:
     """The kind of survey line that a label names: iline, xline, or just line."""
     return next((kind for kind, pattern in _LINES.items() if pattern.search(label)), None)
+
+
+def key_named(label: str) -> str | None:
+    """The trace header key that a name such as "Inline no." or "Offset (m)" stands for."""
+    if (kind := line_kind(label)) in ("iline", "xline"):
+        return kind
+    word = re.sub(r"[^a-z]", "", re.split(r"[(\[]", label.lower())[0])
+    ending = "(no|nr|num|number|id|m|ft)?"
+    return next(
+        (key for key, x in _KEY_NAMES.items() if re.fullmatch(f"({x}){ending}", word)), None
+    )

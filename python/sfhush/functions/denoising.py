@@ -73,8 +73,6 @@ def _denoise(
             require_finite(np.atleast_1d(np.ma.filled(samples, 0)), "the data")
             method = replace(method, null=np.nan)
         samples = np.ma.filled(samples, method.null)
-    if headers.key is not None and method.panel_axes == 3:
-        raise HushError("dim=3 takes its lines from the array's axes, so it takes no key=")
     source = headers.source(contents, samples)
     rules = HeaderRules(sensor=headers.sensor or "trid")
     run = Run(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from numpy.typing import ArrayLike
+
 from sfhush.formats.segy.trace_keys import locate
 from sfhush.pipeline.panels.moveout import Moveout
 from sfhush.settings import Section, Settings, param
@@ -33,6 +35,20 @@ class HeaderRules(Settings):
 
 
 @dataclass(frozen=True)
+class Domain:
+    """What domain=, bin= and shots= say."""
+
+    given: str | ArrayLike | None = None
+    bin: float | None = None
+    shots: bool | None = None
+
+    @property
+    def key(self) -> str | None:
+        """The domain's name, unless Python has given its values."""
+        return str(self.given) if isinstance(self.given, str | int) else None
+
+
+@dataclass(frozen=True)
 class Geometry:
     """How traces form gathers or a cube, and their moveout."""
 
@@ -40,3 +56,4 @@ class Geometry:
     cube_keys: tuple[str, str] = ("iline", "xline")
     moveout: Moveout | None = None
     rules: HeaderRules = field(default_factory=HeaderRules)
+    domain: Domain = field(default_factory=Domain)

@@ -22,6 +22,7 @@ from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import Decision, Report
 
 _MODEL = "model.safetensors"
+_MOST_HELD = 2**25  # bytes of results that wait for a checkpoint; more go to the disk at once
 
 
 @dataclass
@@ -58,10 +59,9 @@ class Progress:
         self.report.add(replace(report, messages=kept))
         self._last_traces[self.tiles], self._unsaved[self.tiles] = tile.last, signal
         self.tiles += 1
-        self._last_traces = {
-            n: last for n, last in self._last_traces.items() if last >= self.traces
-        }
-        self._unsaved = {n: x for n, x in self._unsaved.items() if n in self._last_traces}
+        self._unsaved = {n: x for n, x in self._unsaved.items() if self._is_needed(n)}
+        if sum(x.nbytes for x in self._unsaved.values()) > _MOST_HELD:
+            self._write_results()
         self.checkpoint()
 
     def result_of(self, number: int, tile: Tile) -> Array:
@@ -75,10 +75,8 @@ class Progress:
 
     def save(self) -> dict[str, Any]:
         """Write the results that are needed, and return the rest as `restored` takes it."""
-        while self._unsaved:
-            number, signal = self._unsaved.popitem()
-            with durable_file(self._tile_path(number)) as file:
-                file.write(_as_npy(signal))
+        self._last_traces = {n: x for n, x in self._last_traces.items() if self._is_needed(n)}
+        self._write_results()
         report = vars(self.report) | {
             "decisions": [decision.name for decision in self.report.decisions],
             "losses": [curve.tolist() for curve in self.report.losses],
@@ -103,6 +101,16 @@ class Progress:
     def remove_spare_files(self) -> None:
         for path in {*self.folder.glob("tile-*.npy"), self.model_path} - self._files():
             path.unlink(missing_ok=True)
+
+    def _is_needed(self, number: int) -> bool:
+        return self._last_traces.get(number, -1) >= self.traces
+
+    def _write_results(self) -> None:
+        while self._unsaved:
+            number, signal = self._unsaved.popitem()
+            if self._is_needed(number):
+                with durable_file(self._tile_path(number)) as file:
+                    file.write(_as_npy(signal))
 
     def _files(self) -> set[Path]:
         return {*map(self._tile_path, self._last_traces), *[self.model_path] * self.has_model}

@@ -16,13 +16,13 @@ from sfhush.method import Fitted, Method, OffersModel, Panel
 from sfhush.pipeline.controls.gate import Gate
 from sfhush.pipeline.controls.restriction import Restriction
 from sfhush.pipeline.controls.settings import Controls
-from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.geometry import Domain, Geometry
 from sfhush.pipeline.job import Job
 from sfhush.pipeline.panels.conditioning import Conditioning
 from sfhush.pipeline.progress import Progress
 from sfhush.pipeline.summary import log_summary
-from sfhush.pipeline.tiles.cubes import Cubes
 from sfhush.pipeline.tiles.sections import Sections
+from sfhush.pipeline.tiles.staged import Staged
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import Report
 from sfhush.workers.execution import Execution
@@ -47,8 +47,8 @@ class Run:
         execution: Execution,
         controls: Controls | None = None,
     ) -> None:
-        if method.panel_axes == 3 and (geometry.moveout or method.group > 1 or geometry.key):
-            raise HushError("dim=3 works on stacked cubes: it takes no NMO, group= or key=")
+        geometry = replace(geometry, domain=Domain(method.domain, method.bin, method.shots))
+        _require_agreement(method, geometry)
         time = source.time.in_seconds()
         self.method = replace(method, dt=time.d, t0=time.o or 0.0)
         self.source, self.geometry, self.execution = source, geometry, execution
@@ -57,7 +57,7 @@ class Run:
         self.run_job: Callable[..., Generator[Any, None, None]] = run_job  # a preview has its own
         self.model: bytes | None = None
         self.report = self.sampled = Report()
-        self._pass: Sections | Cubes | None = None
+        self._pass: Sections | Staged | None = None
 
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
         with (
@@ -102,7 +102,8 @@ class Run:
         """Start a pass over the source, and give the placement of each tile."""
         if self._pass:
             self._pass.close()
-        kind = Cubes if self.method.panel_axes == 3 else Sections
+        is_staged = self.method.panel_axes == 3 or self.method.domain is not None
+        kind = Staged if is_staged else Sections
         self._pass = kind(self.source, self.geometry, self.method, self.execution.tile)
         self.report = self._pass.report
         return self._pass.cut()
@@ -162,6 +163,21 @@ class Run:
 def _gated(tile: Tile, gate: Gate | None) -> Tile:
     """Tell a tile its gate, so that its check passes over what will be put back."""
     return replace(tile, gate=gate.in_samples(tile.headers, tile.numbers)) if gate else tile
+
+
+def _require_agreement(method: Method, geometry: Geometry) -> None:
+    """Refuse parameters that contradict one another, or that would have no effect."""
+    has_domain, has_cubes = method.domain is not None, method.panel_axes == 3
+    if has_cubes and has_domain:
+        raise HushError("dim=3 uses shots and channels at once, so it takes no domain=")
+    if has_cubes and (geometry.moveout or method.group > 1):
+        raise HushError("dim=3 takes no NMO or group=; domain=cdp takes both")
+    if (has_cubes or has_domain) and geometry.key == "none":
+        raise HushError("with dim=3 or domain=, key= names the shots, so it cannot be none")
+    if method.bin and not has_domain:
+        raise HushError("bin= is the width of the bins of domain=, which is missing")
+    if method.shots and not (has_cubes or has_domain):
+        raise HushError("shots=y is for domain= or dim=3, and neither is given")
 
 
 def _spread(tiles: Iterable[Tile], budget: int) -> list[Tile]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.errors import HushError
+from sfhush.formats.labels import key_named
 from sfhush.formats.segy.trace_keys import KEYS, locate
-from sfhush.pipeline.controls.places import Places, key_named
+from sfhush.pipeline.controls.places import Places
 from sfhush.pipeline.controls.table import Table
 
 _TIME = re.compile(

@@ -1,39 +1,20 @@
 """Where the input's traces lie: their line numbers, CDPs, offsets and start times."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from sfhush.arrays import Array
 from sfhush.formats.base import Source, trace_count
-from sfhush.formats.labels import line_kind
+from sfhush.formats.labels import key_named
 from sfhush.formats.segy.roles import Roles
 from sfhush.formats.segy.scalars import scaled
 from sfhush.formats.segy.source import SegySource
 from sfhush.pipeline.geometry import Geometry
 
-# How columns of picks and RSF axes are commonly named, in lower case and without punctuation.
-_NAMES = {
-    "cdp": r"cdps?|cmps?|midpoints?",
-    "offset": r"(half|abs(olute)?|signed|full)?off(set)?s?",
-    "fldr": r"ffid|shots?|(field)?record|source",
-    "tracf": r"chan(nel)?s?",
-    "cdpx": r"(cdp|cmp|utm)?x(coord(inate)?)?|easting",
-    "cdpy": r"(cdp|cmp|utm)?y(coord(inate)?)?|northing",
-}
 _COORDINATES = ("sx", "sy", "gx", "gy", "cdpx", "cdpy")
 _MOST_SAMPLED = 2**14  # traces
-
-
-def key_named(label: str) -> str | None:
-    """The trace header key that a name such as "Inline no." or "Offset (m)" stands for."""
-    if (kind := line_kind(label)) in ("iline", "xline"):
-        return kind
-    word = re.sub(r"[^a-z]", "", re.split(r"[(\[]", label.lower())[0])
-    ending = "(no|nr|num|number|id|m|ft)?"
-    return next((key for key, x in _NAMES.items() if re.fullmatch(f"({x}){ending}", word)), None)
 
 
 @dataclass(frozen=True)

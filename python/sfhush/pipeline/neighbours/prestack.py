@@ -27,20 +27,25 @@ def is_prestack(source: Source, headers: Array, gather_key: str | None = None) -
         return _by_labels(*[axis.label for axis in source.axes()[1:3]])
     if len(headers) < 2:
         return None
+    return keys_show_prestack(
+        lambda name: source.key(headers, name), is_stacked(source), gather_key
+    )
 
-    def key(name: str) -> Array:
-        return source.key(headers, name)
 
+def keys_show_prestack(
+    key: Callable[[str], Array], is_said_stacked: bool, gather_key: str | None
+) -> bool | None:
+    """As `is_prestack`, from the traces' values of each `key` and the binary header's word."""
     offsets, has_single_fold = key("offset"), _has_one_trace_to_a_bin(key)
     if has_single_fold:
         # So has a shot. But a stack's offsets, left from its gathers, are level or erratic.
         is_moving = np.count_nonzero(np.diff(offsets)) > len(offsets) / 2
         if is_moving and not is_scrambled(count_turns(offsets), len(offsets)):
-            return not is_stacked(source) or _has_one_end_fixed(key)
-        return _has_one_end_fixed(key) and not is_stacked(source)
+            return not is_said_stacked or _has_one_end_fixed(key)
+        return _has_one_end_fixed(key) and not is_said_stacked
     if np.ptp(offsets) or _has_one_end_fixed(key):
         return True
-    if is_stacked(source):
+    if is_said_stacked:
         return False
     return True if gather_key in _GATHER_KEYS else None
 

@@ -20,8 +20,8 @@ from sfhush.report import Decision, Report
 class Conditioning:
     """Makes a tile into a `panel`, which is None where there is nothing to work on.
 
-    Samples that are not data are masked, bias and weights are taken off, and the traces are aligned
-    and corrected for moveout. `restore` undoes each step.
+    Samples that are not data are masked, bias, weights and the shots' strengths are taken off, and
+    the traces are aligned and corrected for moveout. `restore` undoes each step.
     """
 
     def __init__(self, tile: Tile, method: Method) -> None:
@@ -38,6 +38,7 @@ class Conditioning:
         self._box = live_box(live)
         self._live = live = live[self._box]
         data, unit = self._weighted(self._unbiased(data[self._box]))
+        data = self._evened(data)
         self._scale = rms(data) / float(np.sqrt(live.mean()))
         if not data.dtype.type(self._scale):
             return
@@ -114,27 +115,44 @@ class Conditioning:
         self._gains = 2.0 ** (powers - powers.min())[..., None]
         return np.divide(data, self._gains, dtype=data.dtype), 2.0 ** -int(powers.min())
 
+    def _evened(self, data: Array) -> Array:
+        """The data without the strength of each trace's shot."""
+        if self._tile.strengths is None:
+            return data
+        strengths = self._tile.strengths[self._box][..., None]
+        self._gains = self._gains * strengths
+        return np.divide(data, strengths, dtype=data.dtype)
+
     def _aligned(self, panel: Panel, used: Mask) -> tuple[Panel, float]:
-        """The panel with its traces aligned by their delays, and the time of its first sample."""
+        """The panel aligned by delays and shot statics, and the time of its first sample."""
         self._alignment: Alignment | None = None
+        delays, t0 = self._header_delays(panel, used)
+        if self._tile.statics is not None:
+            delays = delays - self._tile.statics[self._box]
+            first = float(delays[used].min())
+            delays, t0 = np.where(used, delays - first, 0), t0 + first * (self._method.dt or 0)
+        if not delays.any():
+            return panel, t0
+        self._alignment, self._unaligned = Alignment(delays, panel.data.shape[-1]), panel.data
+        data, live = self._alignment.forward(panel.data), self._alignment.forward_mask(panel.live)
+        return replace(panel, data=data, live=live), t0
+
+    def _header_delays(self, panel: Panel, used: Mask) -> tuple[Array, float]:
+        """Each trace's delay after the earliest, in samples, and the time at which that starts."""
         headers, t0, dt = self._tile.delays, self._method.t0, self._method.dt
         if not headers or not dt:
-            return panel, t0
+            return np.zeros(used.shape), t0
         seconds = headers.values[self._box]
         first = float(seconds[used].min())
         delays = np.where(used, seconds - first, 0) / dt
         if not delays.any():
-            return panel, t0 + first
+            return delays, t0 + first
         # NMO needs true times, even where a delay that follows the events made them look flatter.
-        if not (
-            headers.is_trusted or self._tile.offset is not None or delays_fit(panel.data, delays)
-        ):
-            self.report.decisions.add(Decision.STALE_DELAYS)
-            return panel, t0
-        self.report.decisions.add(Decision.DELAYS)
-        self._alignment, self._unaligned = Alignment(delays, panel.data.shape[-1]), panel.data
-        data, live = self._alignment.forward(panel.data), self._alignment.forward_mask(panel.live)
-        return replace(panel, data=data, live=live), t0 + first
+        if headers.is_trusted or self._tile.offset is not None or delays_fit(panel.data, delays):
+            self.report.decisions.add(Decision.DELAYS)
+            return delays, t0 + first
+        self.report.decisions.add(Decision.STALE_DELAYS)
+        return np.zeros(used.shape), t0
 
     def _flattened(self, panel: Panel, t0: float) -> Panel:
         tile, dt = self._tile, self._method.dt

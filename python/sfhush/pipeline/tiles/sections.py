@@ -142,12 +142,8 @@ class Sections:
         )
         if not self._moveout or not present.any():
             return tile
-        # A gap lies between its neighbours, and has the velocities of the one before.
-        places = np.arange(len(rows))
-        offset = np.interp(places, places[present], block.offset[rows[present]])
-        velocity = block.velocity[rows[np.maximum.accumulate(places * present)]]
-        times = self._moveout.velocity_times(source)
-        return replace(tile, offset=offset, velocity=velocity, times=times)
+        used, times = rows[present], self._moveout.velocity_times(source)
+        return tile.with_moveout(present, block.offset[used], block.velocity[used], times)
 
     def _gather_name(self, block: Block, headers: Array) -> str:
         """Name a block's gather as sfhushqc's gather= and value= do, unless it is the only one."""

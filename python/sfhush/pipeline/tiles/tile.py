@@ -1,6 +1,6 @@
 """The unit of work that is sent to a worker."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ class Tile:
 
     Traces that are not its `own` are counted with another tile. Its traces' numbers in the input
     lie from `first` to `last`. For NMO it has each trace's offset, and its velocities at `times`.
+    Across shots, each trace has its shot's `statics`, in samples, and `strengths`.
     """
 
     samples: Array
@@ -26,6 +27,8 @@ class Tile:
     offset: Array | None = None
     velocity: Array | None = None
     times: Array | None = None
+    statics: Array | None = None
+    strengths: Array | None = None
 
     # For the last check: each trace's number in the input, or -1 in a gap; the headers of those
     # present; the name of their gather, if there are several; and their top and bottom in samples.
@@ -33,3 +36,15 @@ class Tile:
     headers: Array = field(default_factory=lambda: np.empty((0, 0), np.uint8))
     gather: str = ""
     gate: Array | None = None
+
+    def with_moveout(
+        self, present: Mask, offsets: Array, velocities: Array, times: Array
+    ) -> "Tile":
+        """Add the offsets and velocities of the traces that are `present`.
+
+        A gap lies between its neighbours, and has the velocities of the one before.
+        """
+        places = np.arange(len(present))
+        offset = np.interp(places, places[present], offsets)
+        velocity = velocities[np.maximum(np.cumsum(present) - 1, 0)]
+        return replace(self, offset=offset, velocity=velocity, times=times)
