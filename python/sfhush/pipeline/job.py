@@ -13,7 +13,7 @@ from sfhush.method import Guarded, Method, Panel
 from sfhush.pipeline.panels.conditioning import Conditioning
 from sfhush.pipeline.results.check import QcFlag, qc_flag
 from sfhush.pipeline.results.guard import spare_missed_events
-from sfhush.pipeline.results.lost_signal import worst_loss
+from sfhush.pipeline.results.lost_signal import is_mostly_put_back, worst_loss
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import Report
 
@@ -43,6 +43,8 @@ class Job:
         result, report.panels = conditioning.restore(signal), 1
         if self.method.check and not self.is_side_product:
             flag = qc_flag(panel, signal)
+            if flag and is_mostly_put_back(tile, conditioning, result):
+                flag = None
             if not flag and (loss := worst_loss(tile, conditioning, result, self.time)):
                 flag, report.worst_loss = QcFlag.LOST_SIGNAL, loss
             if flag:

@@ -13,7 +13,6 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Source, Traces
 from sfhush.formats.gathers import popping
 from sfhush.method import Fitted, Method, OffersModel, Panel
-from sfhush.pipeline.controls.gate import Gate
 from sfhush.pipeline.controls.restriction import Restriction
 from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.geometry import Domain, Geometry
@@ -62,16 +61,16 @@ class Run:
     def __iter__(self) -> Generator[tuple[Traces, Array], None, None]:
         with (
             Restriction(self.controls, self.source, self.geometry, self.method.null) as restriction,
-            contextlib.closing(self._denoised(restriction.gate)) as results,
+            contextlib.closing(self._denoised(restriction)) as results,
         ):
             yield from ((block, restriction.apply(block, signal)) for block, signal in results)
 
-    def _denoised(self, gate: Gate) -> Generator[tuple[Traces, Array], None, None]:
+    def _denoised(self, restriction: Restriction) -> Generator[tuple[Traces, Array], None, None]:
         try:
             fitted, placements = self._fitted()
             self.model = fitted.model
             job = Job(self.method, fitted.apply, self.source.time)
-            yield from self._joined(job, placements, self.progress, gate)
+            yield from self._joined(job, placements, self.progress, restriction)
             log_summary(self.report, self.method.smallest)
         finally:
             if self._pass:
@@ -128,10 +127,10 @@ class Run:
         job: Job,
         placements: Iterator[Any],
         progress: Progress | None = None,
-        gate: Gate | None = None,
+        restriction: Restriction | None = None,
     ) -> Iterator[tuple[Traces, Array]]:
         """Run the job on each tile that is not finished already, and put the results together."""
-        tiles = ((place, _gated(place.tile, gate)) for place in placements)
+        tiles = ((at, restriction.told(at.tile) if restriction else at.tile) for at in placements)
         results = self.run_job(job, tiles, self.execution, self.method.uses_every_core)
 
         def signals() -> Iterator[tuple[Any, Array]]:
@@ -158,11 +157,6 @@ class Run:
         steps = max(map(len, self.report.losses), default=0)
         padded = [np.pad(curve, (0, steps - len(curve)), "edge") for curve in self.report.losses]
         return np.array(padded, np.float32) if steps else np.zeros((1, 1), np.float32)
-
-
-def _gated(tile: Tile, gate: Gate | None) -> Tile:
-    """Tell a tile its gate, so that its check passes over what will be put back."""
-    return replace(tile, gate=gate.in_samples(tile.headers, tile.numbers)) if gate else tile
 
 
 def _require_agreement(method: Method, geometry: Geometry) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sfhush
-from helpers import events, noisy, run, snr, to_segy
+from helpers import events, noisy, run, saved, snr, to_segy
 from sfhush.classical.fx import FxDecon
 from sfhush.method import Panel
 from sfhush.pipeline.results.check import QcFlag, are_incoherent, qc_flag
@@ -91,6 +91,29 @@ def test_the_warning_says_where_signal_was_lost_unless_a_gate_gives_it_back(monk
     assert float(found[3]) > 2 and "bottom=" in err
     assert "worse" not in run("sfhushfx workers=1 bottom=1.28", stream).err
     assert "worse" in run("sfhushfx workers=1 top=1", stream).err
+
+
+@pytest.mark.parametrize(
+    ("spares", "harms"),
+    [
+        ("amount=1,0 tamount=1.1,1.18", "amount=0,1 tamount=1.1,1.18"),
+        ("amount=spares.rsf", "amount=harms.rsf"),
+        ("amount=0.02", "amount=0.9"),
+        ("band=100,110,125,125", "band=0,0,90,100"),
+    ],
+)
+def test_the_check_judges_what_the_controls_subtract(monkeypatch, spares, harms):
+    monkeypatch.setattr(FxDecon, "apply", lambda self, panel: erasing(panel))
+    far = (np.arange(48) >= 20)[:, None] + np.zeros(600)
+    saved("harms.rsf", far)
+    saved("spares.rsf", 1 - far)
+    assert "worse" not in run(f"sfhushfx workers=1 {spares}", RAW_SHOT).err
+    assert "worse" in run(f"sfhushfx workers=1 {harms}", RAW_SHOT).err
+
+
+def test_shuffled_traces_get_no_warning_where_next_to_nothing_is_subtracted():
+    assert "share nothing" in run("sfhushfx workers=1 amount=0.9", recorded()[SHUFFLE]).err
+    assert run("sfhushfx workers=1 amount=0", recorded()[SHUFFLE]).err == ""
 
 
 @pytest.mark.parametrize("kind", ["even", "bursts", "growing"])

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,14 +14,26 @@ from sfhush.formats.objects.array_source import ArraySource, as_array, opened
 from sfhush.pipeline.controls.places import Places
 from sfhush.pipeline.controls.settings import Controls, as_numbers
 from sfhush.pipeline.controls.units import Record
-
-Amount = Callable[[Places], Array]  # for consecutive traces, each asked for once and in order
+from sfhush.pipeline.tiles.staging import RowFile
 
 _ROUNDING = 1e-6  # smoothing can leave a mask so far outside 0 to 1
+_CELL = 16  # samples, for which the last check is told one share
+
+
+@dataclass(frozen=True)
+class Amount:
+    """Gives the shares of some traces: `exact` for each once and in order, `rough` for any."""
+
+    exact: Callable[[Places], Array]
+    rough: Callable[[Places], Array]
+
+    @classmethod
+    def of(cls, shares: Callable[[Places], Array]) -> "Amount":
+        return cls(shares, shares)
 
 
 def read_amount(controls: Controls, data: Source, files: contextlib.ExitStack) -> Amount:
-    """Make the function that amount= and tamount= describe. It may keep one of `files` open."""
+    """Read what amount= and tamount= describe. It may keep one of `files` open."""
     given = as_numbers(controls.amount) or controls.amount
     if isinstance(given, str | os.PathLike):
         name = f"amount={os.fspath(given)}"
@@ -28,18 +41,18 @@ def read_amount(controls: Controls, data: Source, files: contextlib.ExitStack) -
             raise HushError(f"{name} is not a number, a list of numbers or a file")
         if controls.tamount:
             raise HushError(f"tamount= is for a list of amounts, and {name} is a file")
-        return _from_traces(files.enter_context(opened(given)), data, name)
+        return _from_traces(files.enter_context(opened(given)), data, name, files)
     shares = _checked(np.atleast_1d(as_array(given, "amount=")), "amount=")
     if controls.tamount:
         return _at_times(shares, np.array(controls.tamount), data)
     if shares.size == 1:
-        return lambda places: shares.reshape(1, 1)
+        return Amount.of(lambda places: shares.reshape(1, 1))
     if shares.ndim == 1 and (isinstance(controls.amount, str) or len(shares) != data.time.n):
         raise HushError(f"amount= has {len(shares)} values, so it needs their times in tamount=")
     with contextlib.suppress(ValueError):
         if shares.ndim > 1:
             shares = np.broadcast_to(shares, [axis.n for axis in reversed(data.axes())])
-    return _from_traces(ArraySource(shares, "amount="), data, "amount=")
+    return _from_traces(ArraySource(shares, "amount="), data, "amount=", files)
 
 
 def _at_times(shares: Array, times: Array, data: Source) -> Amount:
@@ -54,10 +67,10 @@ def _at_times(shares: Array, times: Array, data: Source) -> Amount:
         starts, rows = np.unique(places.starts(), return_inverse=True)
         return np.interp(starts[:, None] + offsets, times, shares).astype(np.float32)[rows]
 
-    return amount
+    return Amount.of(amount)
 
 
-def _from_traces(source: Source, data: Source, name: str) -> Amount:
+def _from_traces(source: Source, data: Source, name: str, files: contextlib.ExitStack) -> Amount:
     count = trace_count(source.axes())
     if source.time.n != data.time.n:
         raise HushError(
@@ -65,10 +78,20 @@ def _from_traces(source: Source, data: Source, name: str) -> Amount:
         )
     if count == 1:
         trace = _checked(source.read_all().reshape(1, -1), name)
-        return lambda places: trace
+        return Amount.of(lambda places: trace)
     if count != (needed := trace_count(data.axes())):
         raise HushError(f"{name} has {count} traces; it needs one, or {needed} like the data")
-    return lambda places: _checked(source.read_unchecked(len(places.numbers)).samples, name)
+    cells = np.arange(0, source.time.n, _CELL)
+    rough = files.enter_context(contextlib.closing(RowFile(data, cells[None].astype(np.float16))))
+    source.make_rewindable()
+    for block in source.unchecked_blocks():
+        numbers = np.arange(source.position - len(block.samples), source.position)
+        rough.write(numbers, np.maximum.reduceat(_checked(block.samples, name), cells, 1))
+    source.rewind()
+    return Amount(
+        lambda places: _checked(source.read_unchecked(len(places.numbers)).samples, name),
+        lambda places: rough.read(places.numbers).repeat(_CELL, 1)[:, : source.time.n],
+    )
 
 
 def _checked(shares: Array, name: str) -> Array:

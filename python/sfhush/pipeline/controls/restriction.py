@@ -1,6 +1,7 @@
 """Scaling what a method removed, as the controls ask, before it is subtracted."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from sfhush.pipeline.controls.places import Places
 from sfhush.pipeline.controls.settings import Controls
 from sfhush.pipeline.data.nulls import difference, less
 from sfhush.pipeline.geometry import Geometry
+from sfhush.pipeline.tiles.tile import Tile
 from sfhush.report import log
 
 _DEFAULT_RAMP = 0.2  # of the band's width
@@ -33,25 +35,36 @@ class Restriction(contextlib.ExitStack):
         super().__init__()
         self._source, self._geometry, self._null = source, geometry, null
         self._corners = _corners(controls.band, source) if controls.band else None
-        self.gate = Gate(controls, source, geometry)
+        self._gate = Gate(controls, source, geometry)
         with contextlib.ExitStack() as files:
             is_given = controls.amount is not None
             self._amount = read_amount(controls, source, files) if is_given else None
             self.push(files.pop_all())
         self._first = 0
 
+    def told(self, tile: Tile) -> Tile:
+        """Tell a tile the controls, so that its check passes over what will be put back."""
+        gate = self._gate.in_samples(tile.headers, tile.numbers) if self._gate else None
+        amount, present = None, tile.numbers >= 0
+        if self._amount and present.any():
+            places = Places(self._source, self._geometry, tile.headers, tile.numbers[present])
+            amount = self._amount.rough(places).astype(np.float16)
+            if len(amount) > 1:  # a gap takes the shares of the trace before it
+                amount = amount[(np.cumsum(present) - 1).reshape(present.shape)]
+        return replace(tile, gate=gate, amount=amount, band=self._corners)
+
     def apply(self, block: Traces, signal: Array) -> Array:
         """Give back part of what was removed from the source's next traces."""
-        if not (self.gate or self._amount or self._corners):
+        if not (self._gate or self._amount or self._corners):
             return signal
         numbers = self._first + np.arange(len(signal))
         self._first += len(signal)
         places = Places(self._source, self._geometry, block.headers, numbers)
         removed, weights = difference(block.samples, signal), np.ones((1, 1), np.float32)
         if self._amount:
-            weights = self._amount(places)
-        if self.gate:
-            weights = weights * self.gate.weights(places, np.asarray(removed.any(1)))
+            weights = self._amount.exact(places)
+        if self._gate:
+            weights = weights * self._gate.weights(places, np.asarray(removed.any(1)))
         if not self._corners:
             return np.where(weights == 1, signal, less(block.samples, removed * weights))
         # The filter must not spread into what the pipeline left alone, such as mutes and nulls.

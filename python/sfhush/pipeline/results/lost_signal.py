@@ -2,29 +2,59 @@
 
 import numpy as np
 
-from sfhush.arrays import Array, Mask
+from sfhush.arrays import Array, Mask, rms
+from sfhush.dsp.bandpass import bandpass
 from sfhush.formats.base import Axis
 from sfhush.pipeline.panels.conditioning import Conditioning
 from sfhush.pipeline.results.check import fullest_line
 from sfhush.pipeline.tiles.tile import Tile
 from sfhush.quality.lost_signal import Region, SignalLoss, signal_loss
 
+Line = tuple[int | slice, ...]
+
+_LITTLE = 0.3  # of the amplitude: under a tenth of the energy
+
 
 def worst_loss(
     tile: Tile, conditioning: Conditioning, result: Array, time: Axis
 ) -> tuple[float, str] | None:
     """The size and place of the worst loss, if the tile is flagged. A cube is judged by a line."""
-    with np.errstate(invalid="ignore", over="ignore"):  # nulls may be Inf
-        noisy, removed, live = conditioning.true_amplitudes(tile.samples - result)
-    line = fullest_line(live)
+    noisy, removed, live, line = _judged(tile, conditioning, result)
     gate = None if tile.gate is None else tile.gate[line]
-    loss = gated_loss(noisy[line], removed[line], live[line], gate)
+    loss = gated_loss(noisy, _controlled(tile, removed, live, line), live, gate)
     if not loss.regions:
         return None
     region = loss.regions[0]
     delay = float(tile.delays.values[line][region.traces[0]]) if tile.delays else 0.0
     place = describe(region, tile.numbers[line], time, delay)
     return region.size, f"{tile.gather}, {place}" if tile.gather else place
+
+
+def is_mostly_put_back(tile: Tile, conditioning: Conditioning, result: Array) -> bool:
+    """Whether the controls leave so little of what was removed that no fault in it matters."""
+    _, removed, live, line = _judged(tile, conditioning, result)
+    subtracted = _controlled(tile, removed, live, line)
+    if tile.gate is not None:
+        subtracted = subtracted * inside_gate(tile.gate[line], removed.shape[1])
+    return rms(subtracted) < _LITTLE * rms(removed)
+
+
+def _judged(
+    tile: Tile, conditioning: Conditioning, result: Array
+) -> tuple[Array, Array, Mask, Line]:
+    """The input, what was removed and the live samples of the line that is judged; and which."""
+    with np.errstate(invalid="ignore", over="ignore"):  # nulls may be Inf
+        noisy, removed, live = conditioning.true_amplitudes(tile.samples - result)
+    line = fullest_line(live)
+    return noisy[line], removed[line], live[line], line
+
+
+def _controlled(tile: Tile, removed: Array, live: Mask, line: Line) -> Array:
+    """What amount= and band= leave to be subtracted of what was removed from a line."""
+    weights = np.broadcast_to(1 if tile.amount is None else tile.amount, tile.samples.shape)[line]
+    if tile.band:
+        return bandpass(removed, tile.band, weights, live)
+    return removed if tile.amount is None else removed * weights
 
 
 def gated_loss(noisy: Array, removed: Array, live: Mask, gate: Array | None) -> SignalLoss:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sfhush.arrays import Array, Mask
+from sfhush.dsp.bandpass import Corners
 from sfhush.pipeline.data.header_values import HeaderValues
 
 
@@ -31,11 +32,14 @@ class Tile:
     strengths: Array | None = None
 
     # For the last check: each trace's number in the input, or -1 in a gap; the headers of those
-    # present; the name of their gather, if there are several; and their top and bottom in samples.
+    # present; the name of their gather, if there are several; their top and bottom in samples; and
+    # the other controls.
     numbers: Array = field(default_factory=lambda: np.empty(0, int))
     headers: Array = field(default_factory=lambda: np.empty((0, 0), np.uint8))
     gather: str = ""
     gate: Array | None = None
+    amount: Array | None = None
+    band: Corners | None = None
 
     def with_moveout(
         self, present: Mask, offsets: Array, velocities: Array, times: Array
