@@ -9,31 +9,37 @@ from measuring import Bench, Row
 from sfhush.synthetic.events import render
 from sfhush.synthetic.interference import swell
 
-SHAPE = 32, 32, 192  # shots, channels, samples
+SHAPE = 24, 24, 160  # shots, channels, samples
 _PEAK = 0.1  # cycles a sample: 25 Hz at 4 ms
+_METHODS = {"sfhush": sfhush.denoise, "sfhushmssa": sfhush.mssa}
 _WAYS = {"domain=offset": {"domain": "offset"}, "dim=3": {"dim": 3, "shots": True}}
 
 
 def prestack(bench: Bench) -> Iterator[Row]:
     """The noise is at 0 dB, and a tenth of its energy is white."""
-    lines = {"generated line": _generated()}
-    if path := bench.public("viking"):
-        lines["Viking shots"] = sfhush.read(path).reshape(4, 120, -1)[:, 56:, 200:]
-    for line, clean in lines.items():
-        for name, make in (("swell", swell), ("interference", _interference)):
+    lines = {"generated line": (_generated(), _WAYS)}
+    if path := bench.public("viking"):  # four shots make too narrow a panel by themselves
+        ways = {
+            "domain=offset group=12": {"domain": "offset", "group": 12},
+            "dim=3": _WAYS["dim=3"],
+        }
+        lines["Viking shots"] = sfhush.read(path).reshape(4, 120, -1)[:, 72:, 300:], ways
+    for line, (clean, ways) in lines.items():
+        for noise, make in (("swell", swell), ("interference", _interference)):
             rng = np.random.default_rng(1)
-            noise = np.array([make(rng, clean.shape[1:]) for _ in clean])
-            noise = 0.9**0.5 * noise / noise.std() + 0.1**0.5 * rng.standard_normal(clean.shape)
-            noisy = (clean + clean.std() * noise).astype(np.float32)
-            alone = _score(clean, noisy)
-            for words, settings in _WAYS.items():
-                across = _score(clean, noisy, **settings)
-                figures = f"{across:.1f} dB", "shot by shot", f"{alone:.1f} dB"
-                yield f"`sfhush {words}`, {line}, {name}", *figures, f"{across - alone:+.1f} dB"
+            added = np.array([make(rng, clean.shape[1:]) for _ in clean])
+            added = 0.9**0.5 * added / added.std() + 0.1**0.5 * rng.standard_normal(clean.shape)
+            noisy = (clean + clean.std() * added).astype(np.float32)
+            yield from _rows(f"{line}, {noise}", clean, noisy, ways)
 
 
-def _score(clean: np.ndarray, noisy: np.ndarray, **settings: object) -> float:
-    return sfhush.snr(clean, sfhush.denoise(noisy, dt=0.004, check=False, **settings))
+def _rows(case: str, clean: np.ndarray, noisy: np.ndarray, ways: dict) -> Iterator[Row]:
+    for name, method in _METHODS.items():
+        alone = sfhush.snr(clean, method(noisy, dt=0.004, check=False))
+        for words, settings in ways.items():
+            across = sfhush.snr(clean, method(noisy, dt=0.004, check=False, **settings))
+            figures = f"{across:.1f} dB", "shot by shot", f"{alone:.1f} dB"
+            yield f"`{name} {words}`, {case}", *figures, f"{across - alone:+.1f} dB"
 
 
 def _ricker(frequency: np.ndarray) -> np.ndarray:
