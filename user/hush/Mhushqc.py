@@ -54,11 +54,11 @@ from sfhush.programs.main import main
 # par.bool("cables", True)  # end a panel where a cable or receiver line ends
 # par.bool("delays")  # align traces by delrt; by default unless the samples contradict it
 # par.bool("weights")  # honour the weighting factor trwf; by default unless the samples contradict it
-# par.float("null")  # a value that marks missing data; with html it may be nan
 # par.bool("constants", True)  # take constant traces and runs for padding, not data
 # par.bool("keepbias", True)  # find a constant bias, and leave it out of the scores
 # par.string("iline", iline)  # with dim=3, the key or first byte of the inline number
 # par.string("xline", xline)  # with dim=3, the key or first byte of the crossline number
+# par.float("null")  # the value that marks missing samples, which may be nan or inf
 # par.string("endian")  # [big, little] byte order of stdin, if it is detected wrongly
 # par.string("sampleendian")  # [big, little] byte order of the samples alone, if it is detected wrongly
 # par.string("sampleformat")  # [ibm, ieee, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] SEG-Y sample format of stdin, if its header is wrong

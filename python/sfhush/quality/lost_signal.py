@@ -19,7 +19,8 @@ from sfhush.quality.steady_noise import exceeds_steady_noise
 
 _FEWEST_TRACES, _FEWEST_SAMPLES = 4, 32
 _BAND = (0.5, 2)  # times the output's mean frequency; swell lies below, and fibre noise above
-_WIPED = 1e-3  # of the coherent energy; an output with less has kept nothing at all
+_FAINT = 1e-3  # of the coherent energy; where the output has less, the input sets the band
+_WIPED = 1e-6  # of the same: an empty output. Taking all of a record of hum leaves more
 _CHANCE_EVENTS = 0.04  # of the energy: twice what passes for events in pure noise
 # A region is flagged if each of its cells lost this share of its amplitude, and all of them
 # together as much as so many whole cells. Good results on real records stay under 2.
@@ -86,7 +87,7 @@ def signal_loss(noisy: Array, removed: Array, live: Mask, gate: Mask | None = No
 def _coherent_loss(cells: Coherence, gate: Mask | None, shape: tuple[int, ...]) -> SignalLoss:
     events = cells.coherent * cells.is_event
     kept = (events * (1 - cells.taken) ** 2).sum((0, 1))
-    signal = events * _in_band(kept + _WIPED * events.sum((0, 1)))
+    signal = events * _in_band(kept + _FAINT * events.sum((0, 1)))
     lost = signal * cells.taken  # in amplitude
     chance = _CHANCE_EVENTS * float(cells.energy.sum()) or 1
     shows_events = bool(events.sum() > chance)

@@ -72,3 +72,10 @@ def test_the_report_holds_the_gate_and_checks_that_it_was_kept():
     assert (
         "In 144 traces the output changed samples outside" in report(NOISY, CLEAN, *words).verdict
     )
+
+
+def test_a_picture_takes_nan_for_a_null():
+    with_nulls = [np.where(SAMPLE < 40, np.nan, data) for data in (RAW_SHOT, SHOT * (SAMPLE < 350))]
+    saved("out.rsf", with_nulls[1])
+    done = run("sfhushqc denoised=out.rsf null=nan dpi=30", with_nulls[0])
+    assert done.status == 0 and "1 gather flagged" in done.err

@@ -1,6 +1,6 @@
 """sfhushqc."""
 
-from sfhush.cli.common import Reading
+from sfhush.cli.common import Nulls, Reading
 from sfhush.cli.program import Call, Program
 from sfhush.errors import HushError
 from sfhush.pipeline.controls.settings import Controls
@@ -57,5 +57,5 @@ PROGRAM = Program(
     "< noisy.sgy denoised=clean.sgy format=html > qc.html",
     check,
     (Check,),
-    (Page, Clipping, GatherChoice, Controls, HeaderRules, Masking, Binning, Reading),
+    (Page, Clipping, GatherChoice, Controls, HeaderRules, Masking, Binning, Nulls, Reading),
 )

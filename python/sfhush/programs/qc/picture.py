@@ -14,9 +14,9 @@ from sfhush.plotting.page import Display, draw_page
 from sfhush.plotting.survey.summary import flag_warning
 from sfhush.programs.figures import Clipping
 from sfhush.programs.picking import pick, same_traces
-from sfhush.programs.qc.comparing import Pair, PassThrough, compare
-from sfhush.programs.qc.scoring import gate_of, score_survey
-from sfhush.programs.qc.settings import Check, GatherChoice, Masking, Page
+from sfhush.programs.qc.comparing import Pair, compare
+from sfhush.programs.qc.scoring import gate_of, method_of, score_survey
+from sfhush.programs.qc.settings import Check, GatherChoice, Page
 from sfhush.report import log
 
 
@@ -31,7 +31,7 @@ def check_gather(call: Call, source: Source, other: Source) -> str:
     numbers = section.start + np.arange(len(section.data))
     edges = gate.in_samples(section.headers, numbers) if gate else None
     pair = Pair(Tile(section.data, gate=edges), same_traces(other, section), numbers)
-    compared = compare(PassThrough(**vars(call[Masking])), [pair])
+    compared = compare(method_of(call), [pair])
     regions = compared.assessment.loss.regions if compared.assessment else ()
     place = describe(regions[0], numbers, source.time) if regions else ""
     shown = Comparison(

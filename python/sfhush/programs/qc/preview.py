@@ -8,7 +8,7 @@ import numpy as np
 from sfhush import programs
 from sfhush.arrays import Array
 from sfhush.cli.arguments import read_words
-from sfhush.cli.common import Common, Gathering, Reading, Writing
+from sfhush.cli.common import Common, Gathering, Nulls, Reading, Writing
 from sfhush.cli.program import Call
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, trace_count
@@ -21,10 +21,9 @@ from sfhush.pipeline.sampled_run import SampledRun
 from sfhush.plotting.survey.document import Result, document
 from sfhush.plotting.survey.summary import counted, duration
 from sfhush.programs.denoiser import Binning, run_of
-from sfhush.programs.qc.comparing import PassThrough
 from sfhush.programs.qc.pairing import PairedTile, Pairing
 from sfhush.programs.qc.provenance import recording_warnings
-from sfhush.programs.qc.scoring import Scoring, geometry_of
+from sfhush.programs.qc.scoring import Scoring, geometry_of, method_of
 from sfhush.programs.qc.selection import Selection
 from sfhush.programs.qc.settings import Check, GatherChoice, Masking, Page
 from sfhush.programs.qc.survey import contents_of
@@ -42,9 +41,8 @@ def preview(call: Call, source: Source) -> str:
     runs = {name: _run(call, name, words, source) for name, words in _commands(call[Check].preview)}
     gates = [Gate(run.controls, source, run.geometry) for run in runs.values()]
     has_cubes = any(run.method.panel_axes == 3 for run in runs.values())
-    method = PassThrough(**vars(call[Masking]))
     width = call[Check].tile or (_CUBE_TILE if has_cubes else None)
-    pairing = Pairing(source, geometry_of(call), method, width)
+    pairing = Pairing(source, geometry_of(call), method_of(call), width)
     results, flags = [], []
     with recording_warnings() as warnings:
         sample, total = _sample(call, pairing)
@@ -99,7 +97,10 @@ def _run(call: Call, name: str, words: list[str], source: Source) -> Run:
     for key in sorted(refused & given.keys()):
         advice = "give it to sfhushqc" if key in _keys(Reading) | {"verb"} else "leave it out"
         raise HushError(f"{key}= has no place inside preview=; {advice}")
-    shared = _keys(Gathering, HeaderRules, Masking, Binning, Controls) | {"threads", "datapath"}
+    shared = _keys(Gathering, HeaderRules, Masking, Nulls, Binning, Controls) | {
+        "threads",
+        "datapath",
+    }
     values = {key: call.given[key] for key in shared & call.given.keys()} | given
     try:
         return run_of(program.own[0], call.nested(program, values), source)  # type: ignore[arg-type]

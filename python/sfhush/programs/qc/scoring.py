@@ -5,6 +5,7 @@ import functools
 from collections.abc import Iterable
 from dataclasses import replace
 
+from sfhush.cli.common import Nulls
 from sfhush.cli.program import Call
 from sfhush.errors import HushError
 from sfhush.formats.base import Source
@@ -40,7 +41,7 @@ class Scoring:
 
     def compare(self, tiles: Iterable[PairedTile]) -> Iterable[tuple[PairedTile, Compared]]:
         """Compare each tile with its output, on every core."""
-        job = functools.partial(compare, PassThrough(**vars(self._call[Masking])))
+        job = functools.partial(compare, method_of(self._call))
         execution = Execution(threads=self._call[Check].threads)
         results = run_job(job, ((tile, tile.pairs) for tile in tiles), execution, False)
         return self._call.enter_context(contextlib.closing(results))
@@ -65,6 +66,10 @@ class Scoring:
         return provenance(self._call, self._pairing, self._decisions, warnings)
 
 
+def method_of(call: Call) -> PassThrough:
+    return PassThrough(null=call[Nulls].null, **vars(call[Masking]))
+
+
 def geometry_of(call: Call) -> Geometry:
     cube_keys = call[Binning].iline, call[Binning].xline
     return Geometry(call[GatherChoice].key, cube_keys, rules=call[HeaderRules])
@@ -76,7 +81,7 @@ def gate_of(call: Call, source: Source) -> Gate:
 
 
 def score_survey(call: Call, source: Source, other: Source) -> Scoring:
-    gate, method = gate_of(call, source), PassThrough(**vars(call[Masking]))
+    gate, method = gate_of(call, source), method_of(call)
     pairing = Pairing(source, geometry_of(call), method, call[Check].tile)
     scoring, selection = Scoring(call, pairing), Selection(call[GatherChoice])
     slices = Slices(source, call[Binning], call[Check].time)

@@ -41,9 +41,6 @@ class Check(Settings):
 class Masking(Settings):
     section = Section.GATHERS
 
-    null: float | None = param(
-        None, "a value that marks missing data; with html it may be nan", is_finite=False
-    )
     constants: bool = param(True, "take constant traces and runs for padding, not data")
     keepbias: bool = param(True, "find a constant bias, and leave it out of the scores")
 
