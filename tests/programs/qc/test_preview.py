@@ -35,10 +35,11 @@ def test_each_setting_gives_an_even_sample_of_its_whole_run():
     ("data", "command", "name", "part"),
     [
         (NOISY[:6, :, :48], "sfhushmssa dim=3", "Gather 3", np.s_[2]),
+        (NOISY[:, :8], "sfhushfx domain=2", "Gather 10", np.s_[9]),
         (NOISY.reshape(-1, 128), "sfhushfx tile=100", "Traces 257 to 320", np.s_[256:320]),
     ],
 )
-def test_cubes_and_long_lines_are_blended_as_in_the_whole_run(data, command, name, part):
+def test_cubes_domains_and_long_lines_are_blended_as_in_the_whole_run(data, command, name, part):
     (result,) = preview(data, command, "sample=1", "tile=128")
     removed = (data - run(command, data).data)[part]
     assert snr(removed, result.layer(name, "removed")) > PICTURE_SNR

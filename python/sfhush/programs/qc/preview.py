@@ -40,6 +40,11 @@ def preview(call: Call, source: Source) -> str:
     source.make_rewindable()
     runs = {name: _run(call, name, words, source) for name, words in _commands(call[Check].preview)}
     gates = [Gate(run.controls, source, run.geometry) for run in runs.values()]
+    if any(run.method.domain is not None for run in runs.values()) and not call[Check].tile:
+        log.warning(
+            "with domain=, a gather may need most of the whole run's work; to preview a part of "
+            "one, give tile=64 sample=1"
+        )
     has_cubes = any(run.method.panel_axes == 3 for run in runs.values())
     width = call[Check].tile or (_CUBE_TILE if has_cubes else None)
     pairing = Pairing(source, geometry_of(call), method_of(call), width)
@@ -97,10 +102,8 @@ def _run(call: Call, name: str, words: list[str], source: Source) -> Run:
     for key in sorted(refused & given.keys()):
         advice = "give it to sfhushqc" if key in _keys(Reading) | {"verb"} else "leave it out"
         raise HushError(f"{key}= has no place inside preview=; {advice}")
-    shared = _keys(Gathering, HeaderRules, Masking, Nulls, Binning, Controls) | {
-        "threads",
-        "datapath",
-    }
+    shared = _keys(Gathering, HeaderRules, Masking, Nulls, Binning, Controls)
+    shared |= {"threads", "datapath"}
     values = {key: call.given[key] for key in shared & call.given.keys()} | given
     try:
         return run_of(program.own[0], call.nested(program, values), source)  # type: ignore[arg-type]
