@@ -2,11 +2,13 @@
 
 import contextlib
 import glob
+import io
 import os
 import re
 import secrets
 import stat
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
@@ -85,6 +87,27 @@ def durable_file(path: Path) -> Iterator[BinaryIO]:
         yield file
         file.flush()
         os.fsync(file.fileno())
+
+
+class _ScratchIO(io.FileIO):
+    """Names its folder when a write fails, which may be on another disk than the outputs."""
+
+    folder = ""
+
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            error.filename = f"a temporary file in {self.folder} (see TMPDATAPATH)"
+            raise
+
+
+def scratch_file(folder: str | None = None) -> BinaryIO:
+    """Open a nameless temporary file."""
+    with tempfile.TemporaryFile(dir=folder) as nameless:
+        raw = _ScratchIO(os.dup(nameless.fileno()), "r+")
+    raw.folder = folder or tempfile.gettempdir()
+    return io.BufferedRandom(raw)
 
 
 class PendingFile:

@@ -4,13 +4,12 @@ import os
 import secrets
 import socket
 import stat
-import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
 from sfhush.errors import HushError
-from sfhush.files import Identity, PendingFile, identity, is_terminal
+from sfhush.files import Identity, PendingFile, identity, is_terminal, scratch_file
 from sfhush.formats.rsf.assignments import decode_text
 from sfhush.report import log
 
@@ -149,8 +148,8 @@ class Outputs:
         for prefix in (os.environ.get("TMPDATAPATH"), self.datapath):
             folder = os.path.dirname(prefix or "")
             if folder not in ("", ".") and os.access(folder, os.W_OK):
-                return tempfile.TemporaryFile(dir=folder)
-        return tempfile.TemporaryFile()
+                return scratch_file(folder)
+        return scratch_file()
 
     def commit(self) -> None:
         # A full disk shows when flushing, so nothing takes its name before all is flushed.
