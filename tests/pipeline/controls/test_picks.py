@@ -65,6 +65,11 @@ def test_a_long_table(row, last):
     assert_allclose(tops(LINE, "\n".join(["Title", *rows, last])), RAMP)
 
 
+def test_one_column_shows_how_all_group_their_thousands():
+    line = to_segy(BLANK, cdp=1990 + EACH)
+    assert_allclose(tops(line, "1.990;950,0\n2.010;1.150,0\n"), RAMP)
+
+
 def plane(iline, xline):
     return 400 + 30 * (iline - 100) + 10 * (xline - 300)
 

@@ -100,7 +100,10 @@ def _read_lines(text: list[str], name: str) -> Table:
     if not rows:
         raise HushError(f"{name} holds no rows of two or more plain numbers")
     numbers = np.array(list(rows))
-    values = [_numbers(column, numbers, name) for column in zip(*rows.values(), strict=True)]
+    columns = list(zip(*rows.values(), strict=True))
+    known = [[cell for cell in column if _NUMBER.fullmatch(cell)] for column in columns]
+    marks = [mark for mark in ".," if any(_groups_thousands(mark, each) for each in known)]
+    values = [_numbers(column, marks, numbers, name) for column in columns]
     headings = [row for number, row in cells.items() if number < numbers[0]]
     return Table(name, np.stack(values, 1), numbers, headings, places, width, delimiter)
 
@@ -170,10 +173,13 @@ def _numeric_cells(row: list[str], width: int, places: list[int], delimiter: str
     return [row[place] if place < len(row) else "" for place in places]
 
 
-def _numbers(cells: tuple[str, ...], lines: Array, name: str) -> Array:
-    """A column's values, whether its decimals follow a point or a comma."""
+def _numbers(cells: tuple[str, ...], marks: list[str], lines: Array, name: str) -> Array:
+    """A column's values, whether its decimals follow a point or a comma.
+
+    `marks` group the thousands in some column, and so in any other whose numbers allow it.
+    """
     numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
-    grouping = [mark for mark in ".," if _groups_thousands(mark, numbers)]
+    grouping = [mark for mark in marks if _may_group(mark, numbers)]
     plain = str.maketrans({",": "."} | dict.fromkeys(grouping, ""))
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
@@ -186,6 +192,12 @@ def _numbers(cells: tuple[str, ...], lines: Array, name: str) -> Array:
     return values
 
 
+def _may_group(mark: str, numbers: list[str]) -> bool:
+    other = "," if mark == "." else "."
+    wholes = [number.partition(other)[0] for number in numbers if mark in number]
+    return bool(wholes) and all(map(_GROUPED[mark].fullmatch, wholes))
+
+
 def _groups_thousands(mark: str, numbers: list[str]) -> bool:
     """Whether the column shows that `mark` is no decimal one. A lone 1,250 is read as 1.25.
 
@@ -193,8 +205,7 @@ def _groups_thousands(mark: str, numbers: list[str]) -> bool:
     """
     other = "," if mark == "." else "."
     marked = [number for number in numbers if mark in number]
-    wholes = [number.partition(other)[0] for number in marked]
-    if not marked or not all(map(_GROUPED[mark].fullmatch, wholes)):
+    if not _may_group(mark, numbers):
         return False
     if any(other in number for number in marked) or any(x.count(mark) > 1 for x in marked):
         return True
