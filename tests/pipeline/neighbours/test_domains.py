@@ -97,6 +97,11 @@ def test_the_sides_of_a_split_spread_stay_apart_without_signs(words, expected):
     close(denoised(TRACES, f"{words} shots=n", **headers)[0], expected)
 
 
+def test_channel_numbers_that_are_junk_do_not_part_the_offsets():
+    tracf = np.random.default_rng(0).integers(1, 99, len(TRACES))
+    close(denoised(TRACES, "domain=offset shots=n", **HEADERS | {"tracf": tracf})[0], BY_CHANNEL)
+
+
 @across
 @pytest.mark.parametrize("second", ["trid", "turn", "cable"])
 def test_sensors_and_cables_stay_apart(words, expected, second):

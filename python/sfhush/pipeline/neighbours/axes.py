@@ -8,7 +8,7 @@ from sfhush.arrays import Array
 from sfhush.dsp.grouping import ranks
 from sfhush.errors import HushError
 from sfhush.formats.base import Source, trace_count
-from sfhush.formats.labels import key_named
+from sfhush.formats.labels import key_named, line_kind
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.shots import Shots
 
@@ -33,7 +33,8 @@ def indices(source: Source) -> tuple[Array, Array, Array]:
 
 def shots_on_axes(source: Source, geometry: Geometry) -> Shots | None:
     """The shots: on the axis that is labelled so, else on axis 3 where that is plausible."""
-    second, third = [*(key_named(axis.label) for axis in source.axes()[1:3]), None][:2]
+    named = [key_named(axis.label) or line_kind(axis.label) for axis in source.axes()[1:3]]
+    second, third = [*named, None][:2]
     domain = geometry.domain
     is_told = bool(domain.shots) or source.gather_numbers is not None
     may_be_gathers = second in _ALONG_A_SHOT or (second is None and domain.given is not None)

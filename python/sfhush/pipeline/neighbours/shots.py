@@ -1,5 +1,6 @@
 """Each trace's shot and channel on a prestack line, whatever the order of the file."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from sfhush.dsp.grouping import bin_numbers, labels, members, ranks, spaced_plac
 from sfhush.formats.segy.gather_keys import is_stacked
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.cables import line_starts
+from sfhush.pipeline.neighbours.order import count_turns
 from sfhush.pipeline.neighbours.prestack import keys_show_prestack
 from sfhush.pipeline.neighbours.trace_table import TraceTable
 
@@ -16,6 +18,7 @@ SHOT_KEYS = ("fldr", "ep", "sx", "sy")
 _KEYS = (*SHOT_KEYS, "tracf", "offset", "gx", "gy", "cdp", "iline", "xline")
 _FEWEST_CHANNELS = 4  # shorter runs of a shot number are the stale ones of a stack
 _STRAIGHT = 0.02  # the most that sources scatter across a straight line, over that along it
+_SPLIT = 0.25  # the share of shots with two sides; fewer are faults in end-on shots' headers
 _REPEATED = 0.4  # the share of traces that repeat a receiver; a second sensor makes it a half
 
 
@@ -105,18 +108,21 @@ def _is_a_shot(table: TraceTable, records: Array) -> bool:
 
 
 def _signed(offset: Array, spread: Array, tracf: Array) -> Array:
-    """Give offsets that have no sign a minus on the channels before the source."""
-    if offset.min() < 0 or not np.ptp(offset):
+    """Give a split spread's offsets, if they have no sign, a minus before the source."""
+    if offset.min() < 0:
+        return offset
+    shots = members(spread, tracf)
+    turns = np.array([count_turns(offset[rows]) for rows in shots])
+    if np.mean(turns == 1) < _SPLIT:
         return offset
     signed = offset.copy()
-    for rows in members(spread, tracf):
-        distances = np.concatenate([[np.inf], offset[rows], [np.inf]])
+    for rows in itertools.compress(shots, turns <= 1):
+        distances = offset[rows]
         nearest = int(distances.argmin())
-        is_first, is_last = nearest == 1, nearest == len(rows)
-        is_before = is_last or (not is_first and distances[nearest + 1] < distances[nearest - 1])
-        # Traces in another order than the channels' tell nothing of the sides.
-        if np.ptp(tracf[rows]) or (np.diff(rows) == 1).all():
-            signed[rows[: nearest - 1 + is_before]] *= -1
+        is_before = nearest == len(rows) - 1 or (
+            nearest > 0 and distances[nearest + 1] < distances[nearest - 1]
+        )
+        signed[rows[: nearest + is_before]] *= -1
     return signed
 
 
