@@ -10,7 +10,7 @@ from typing import Any
 import rsf.flow
 
 from sfhush.madagascar.commands import with_launchers
-from sfhush.workers.environment import allotment
+from sfhush.workers.cores import allotment
 
 _build_command = rsf.flow.Flow
 

@@ -6,7 +6,7 @@ from typing import Any
 from SCons.Script import Environment
 
 from sfhush.madagascar.commands import with_launchers
-from sfhush.workers.environment import allotment
+from sfhush.workers.cores import allotment
 
 Files = str | list[str] | None
 

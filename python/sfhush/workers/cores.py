@@ -5,7 +5,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from sfhush.workers.environment import CORE_VARIABLES
+# By these a user or a batch system shares out cores and GPUs.
+CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "OMP_NUM_THREADS")
+GPU_VARIABLES = ("CUDA_VISIBLE_DEVICES", "CUDA_DEVICE_ORDER")
 
 # Turns of the loop in which an idle OpenMP thread waits before it sleeps: about as long as waking
 # it takes. Any more is taken from whatever else wants the core.
@@ -19,6 +21,12 @@ def usable_cores() -> int:
     else:
         visible = os.cpu_count() or 1
     return min([visible, *_limits_of_environment(), *cgroup_quotas(Path("/"))])
+
+
+def allotment() -> dict[str, str]:
+    """The variables that are set, for a flow to pass on. An empty one counts: it hides GPUs."""
+    names = (*CORE_VARIABLES, *GPU_VARIABLES)
+    return {name: os.environ[name] for name in names if name in os.environ}
 
 
 def configure_threads() -> None:

@@ -9,7 +9,7 @@ from sfhush.cli.selfdoc import comments_with_examples, default_text, range_text,
 from sfhush.errors import HushError
 from sfhush.programs import NAMES, load
 from sfhush.version import __version__
-from sfhush.workers.environment import GPU_VARIABLES
+from sfhush.workers.cores import GPU_VARIABLES
 
 _REGISTER = """
 for name, description, usage, comments, parameters in PROGRAMS:
