@@ -97,6 +97,13 @@ def test_the_sides_of_a_split_spread_stay_apart_without_signs(words, expected):
     close(denoised(TRACES, f"{words} shots=n", **headers)[0], expected)
 
 
+def test_gathers_too_narrow_for_the_method_go_side_by_side():
+    values, err = denoised(TRACES[:32], "domain=offset", **taken(slice(32)))
+    assert "24 are put side by side" in err
+    close(values, denoised(TRACES[:32], "domain=offset group=24", **taken(slice(32)))[0])
+    assert not same_bits(values, TRACES[:32])
+
+
 def test_channel_numbers_that_are_junk_do_not_part_the_offsets():
     tracf = np.random.default_rng(0).integers(1, 99, len(TRACES))
     close(denoised(TRACES, "domain=offset shots=n", **HEADERS | {"tracf": tracf})[0], BY_CHANNEL)

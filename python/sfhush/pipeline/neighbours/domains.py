@@ -12,6 +12,7 @@ from sfhush.formats.gathers import SMALLEST_GATHER
 from sfhush.formats.segy.roles import Roles
 from sfhush.formats.segy.source import SegySource
 from sfhush.formats.segy.trace_keys import locate
+from sfhush.method import Method
 from sfhush.pipeline.geometry import Geometry
 from sfhush.pipeline.neighbours.arrangement import GAP
 from sfhush.pipeline.neighbours.axes import domain_axis, indices, shots_on_axes
@@ -20,6 +21,7 @@ from sfhush.pipeline.neighbours.trace_table import read_table
 from sfhush.report import log
 
 _HALF = 0.4  # a little less, for the ends of the line
+_GROUPED = 48  # traces in a panel of gathers that are too narrow by themselves
 _BIN_KEYS = ("cdp", "cdpx", "cdpy")  # their gathers draw on every cable and line of shots
 
 
@@ -38,13 +40,13 @@ class DomainGathers:
     has_sensors: bool = False
 
 
-def find_gathers(source: Source, geometry: Geometry, group: int) -> DomainGathers:
+def find_gathers(source: Source, geometry: Geometry, method: Method) -> DomainGathers:
     if isinstance(source, SegySource):
-        return _by_headers(source, geometry, group)
-    return _by_axes(source, geometry, group)
+        return _by_headers(source, geometry, method)
+    return _by_axes(source, geometry, method)
 
 
-def _by_headers(source: SegySource, geometry: Geometry, group: int) -> DomainGathers:
+def _by_headers(source: SegySource, geometry: Geometry, method: Method) -> DomainGathers:
     name, width = geometry.domain.key or "", geometry.domain.bin
     locate(name)
     table = read_table(source, geometry.rules, keys_of_shots(geometry))
@@ -67,7 +69,7 @@ def _by_headers(source: SegySource, geometry: Geometry, group: int) -> DomainGat
             values, width = shots.offset, width or _default_width(shots)
     sensors = shots.sensor if shots else table.sensors
     values = labels(bin_numbers(values, width) if width else values)
-    panels = _panels(table.numbers, values, part, along, group, name)
+    panels = _panels(table.numbers, values, part, along, method, name)
     by_number = np.zeros(table.numbers[-1] + 1, np.int64)
     by_number[table.numbers] = values
     shots = None if name in (*SHOT_KEYS, geometry.key) else shots
@@ -91,7 +93,7 @@ def _are_regular(shots: Shots) -> bool:
     return bool(np.diff(np.unique(shots.offset)).min() > shots.spacing / 4)
 
 
-def _by_axes(source: Source, geometry: Geometry, group: int) -> DomainGathers:
+def _by_axes(source: Source, geometry: Geometry, method: Method) -> DomainGathers:
     domain, shots = geometry.domain, shots_on_axes(source, geometry)
     second, third, higher = indices(source)
     if domain.key is None:
@@ -102,7 +104,7 @@ def _by_axes(source: Source, geometry: Geometry, group: int) -> DomainGathers:
         log.warning("domain=%s gives the gathers as they are stored, along axis 2", domain.key)
         values, along, shots = third, [second], None
     values = labels(bin_numbers(values, domain.bin) if domain.bin else values)
-    panels = _panels(np.arange(len(values)), values, higher, along, group, domain.key or "")
+    panels = _panels(np.arange(len(values)), values, higher, along, method, domain.key or "")
     return DomainGathers(panels, values, None, shots)
 
 
@@ -115,18 +117,29 @@ def _given_values(given: object, count: int) -> Array:
     return np.asarray(values, np.float64)
 
 
+def _group(method: Method, size: int) -> int:
+    """The gathers in a panel: more than asked for, if the method could do nothing with so few."""
+    if size * method.group >= max(SMALLEST_GATHER, method.smallest[0]):
+        return method.group
+    group = _GROUPED // size if size * method.group < method.smallest[0] else method.group
+    log.warning(
+        "the gathers of domain= have only about %d traces%s; dim=3 or single shots may do better",
+        *(size, f", so {group} are put side by side (group=)" * (group > method.group)),
+    )
+    return group
+
+
 def _panels(
-    numbers: Array, values: Array, part: Array, along: list[Array], group: int, name: str
+    numbers: Array, values: Array, part: Array, along: list[Array], method: Method, name: str
 ) -> list[Array]:
-    """List each gather's traces in the order of `along`, and put `group` gathers side by side."""
+    """List each gather's traces in the order of `along`, and put some gathers side by side."""
     gathers = labels(part, values)
     if np.bincount(gathers).max() == 1:
         raise HushError(
             f"domain={name} leaves every trace in a gather of its own; it needs several shots or "
             "lines, or wider bins (bin=)"
         )
-    if (size := typical_size(gathers)) * group < SMALLEST_GATHER:
-        log.warning("the gathers of domain=%s have only about %d traces", name, size)
+    group = _group(method, int(typical_size(gathers)))
     along = [key for key in along if np.ptp(key)] or [numbers]
     panels: dict[tuple[int, int], list[Array]] = {}
     for rows in members(gathers, *along):

@@ -51,7 +51,7 @@ class Staged:
             if grid.shots and roles and geometry.cube_keys == Geometry.cube_keys:
                 self.report.decisions.add(Decision.SHOTS_BY_CHANNELS)
         else:
-            gathers = find_gathers(source, geometry, method.group)
+            gathers = find_gathers(source, geometry, method)
             roles, self._shots, has_sensors = gathers.roles, gathers.shots, gathers.has_sensors
             self._footprints = parts(gathers.panels, width or tile_width(source.time.n))
             if geometry.moveout:
