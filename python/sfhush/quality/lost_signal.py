@@ -23,7 +23,7 @@ _FAINT = 1e-3  # of the coherent energy; where the output has less, the input se
 _WIPED = 1e-6  # of the same: an empty output. Taking all of a record of hum leaves more
 _CHANCE_EVENTS = 0.04  # of the energy: twice what passes for events in pure noise
 # A region is flagged if each of its cells lost this share of its amplitude, and all of them
-# together as much as so many whole cells. Good results on real records stay under 2.
+# together as much as so many whole cells. By chance, good results reach about 2.
 _FLAGGED_SHARE, _FLAGGED_CELLS = 0.25, 2.5
 _MOST_REGIONS = 8
 _MIDDLE = (0.05, 0.95)  # of the energy lost by dimming, which its box holds along each axis
