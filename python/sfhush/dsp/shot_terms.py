@@ -69,7 +69,7 @@ def shot_terms(found: Array) -> tuple[Array, Array]:
     statics = _integrated(_either(_as_later(lags[1]), _as_earlier(lags[0])))
 
     def ratio(above: int, below: int) -> Array:
-        """A shot with no signal correlates with none, which the others' correlation shows."""
+        """The log of two correlations' ratio; NaN if neither is clear, as with no signal."""
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.log(np.maximum(peaks, errors))
             return np.where(is_clear[above] | is_clear[below], logs[above] - logs[below], np.nan)

@@ -75,7 +75,7 @@ class Sections:
         return streaming.join(_by_block(results))
 
     def close(self) -> None:
-        """Nothing is held open."""
+        """Do nothing, since no file is held open."""
 
     def _numbered(self) -> Iterator[tuple[Traces, Array]]:
         for block, numbers in self.gathers:
