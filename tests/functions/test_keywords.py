@@ -77,7 +77,7 @@ def test_verb_prints_for_that_call_alone(capsys):
         ({"key": "fldr"}, r"read_key\(path, 'fldr'\)"),
         ({"key": [1, 2]}, "2 values, and the data have 48 traces"),
         ({"key": np.full(48, np.nan)}, "holds NaN"),
-        ({"key": np.ones(48), "dim": 3}, "takes no key="),
+        ({"key": np.ones(48), "dim": 3}, "must mark several shots"),
         ({"noise": "removed.rsf"}, "an array of floats to fill"),
         ({"noise": np.empty(DATA.shape, int)}, "an array of floats to fill"),
         ({"noise": np.empty(3)}, r"the shape \(3,\)"),
