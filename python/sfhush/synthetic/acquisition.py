@@ -9,7 +9,7 @@ from sfhush.synthetic.fields import log_uniform, smooth_field
 
 
 def as_recorded(rng: Generator, scene: Array) -> Array:
-    """With statics, uneven coupling, reversed traces and breaks. All of these are signal."""
+    """Add statics, uneven coupling, reversed traces and breaks. All of these are signal."""
     traces, samples = scene.shape
     if rng.random() < 0.25:
         scene = _with_statics(rng, scene)
@@ -95,7 +95,7 @@ def _stretched(rng: Generator, pair: Array) -> Array:
 
 
 def random_live_zone(rng: Generator, shape: tuple[int, int]) -> Mask:
-    """False in a mute and on dead traces, when the section has them."""
+    """A mask that is False in a mute and on dead traces, when the section has them."""
     traces, samples = shape
     live = np.ones(shape, bool)
     if rng.random() < 0.17:
@@ -106,3 +106,50 @@ def random_live_zone(rng: Generator, shape: tuple[int, int]) -> Mask:
     if rng.random() < 0.12:
         live[1:-1][rng.random(traces - 2) < log_uniform(rng, 0.01, 0.25)] = False
     return live
+
+
+def with_weak_channels(rng: Generator, pair: Array) -> Array:
+    """Signal and noise with a few channels nearly dead. Their own noise may stay as loud."""
+    traces = pair.shape[1]
+    is_weak = rng.random(traces) < log_uniform(rng, 0.01, 0.15)
+    gain = np.where(is_weak, 10 ** -rng.uniform(0.4, 3.5, traces), 1).astype(np.float32)
+    return np.asarray(pair * np.stack([gain, gain ** rng.choice([0, 0.5, 1])])[..., None])
+
+
+def random_gain(rng: Generator, record: Array) -> Array:
+    """A gain with time, as a processor chooses one to make up for the record's fading."""
+    samples, kind = record.shape[1], rng.random()
+    time = np.arange(samples) / samples
+    if kind < 0.45:
+        return np.asarray((log_uniform(rng, 0.01, 0.3) + time) ** rng.uniform(0.5, 2.2))
+    power = np.square(record, dtype=float)
+    if kind < 0.7:  # one curve for all traces
+        power = np.mean(power / (power.mean(1, keepdims=True) + 1e-30), 0, keepdims=True)
+    power = abs(ndimage.uniform_filter1d(power, int(log_uniform(rng, 60, 500))))
+    return np.asarray((power + 1e-8 * power.mean(1, keepdims=True) + 1e-30) ** -0.5)
+
+
+def top_mute(rng: Generator, first_break: Array, samples: int, is_stepped: bool) -> Array:
+    """Weights that mute what comes before the first break, or in steps more, with a taper."""
+    traces = len(first_break)
+    edge = first_break + rng.normal(0, 15)
+    if is_stepped:  # a stretch mute
+        depths = np.sort(rng.uniform(-0.3, 0.55, 8)).clip(0) * samples
+        edge = edge + depths[np.sort(rng.integers(8, size=traces))][:: rng.choice([-1, 1])]
+    taper = log_uniform(rng, 3, 50) if rng.random() < 0.7 else 1e-3
+    edge = np.minimum(edge, 0.8 * samples)
+    return _ramp(rng, (np.arange(samples) - edge[:, None]) / taper)
+
+
+def end_taper(rng: Generator, shape: tuple[int, int]) -> Array:
+    """Weights that fade a record out at its end, as filters and padding leave it."""
+    traces, samples = shape
+    padding = (
+        np.linspace(rng.uniform(-0.03, 0.08), rng.uniform(-0.03, 0.08), traces).clip(0) * samples
+    )
+    left = samples - padding[:, None] * (rng.random() < 0.6) - np.arange(samples)
+    return _ramp(rng, left / log_uniform(rng, 3, min(60, samples / 4)))
+
+
+def _ramp(rng: Generator, progress: Array) -> Array:
+    return np.asarray(progress.clip(0, 1) ** rng.choice([1, 2, 3]), np.float32)

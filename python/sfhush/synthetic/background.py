@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy import fft
 
 from sfhush.arrays import Array, rms
-from sfhush.synthetic.fields import log_uniform, smooth_field
+from sfhush.synthetic.fields import by_chance, log_uniform, smooth_field
 
 Shape = tuple[int, int]
 SPREADS = {"independent": 0.36, "mixed": 0.23, "fan": 0.11, "migrated": 0.15, "ambient": 0.15}
@@ -14,8 +14,8 @@ _MARGIN = 16  # cut off after filtering, so that the noise is not periodic
 
 
 def background(rng: Generator, signal: Array, spread: str | None = None) -> Array:
-    """At unit RMS. `spread` is one of SPREADS: how neighbouring traces share the noise."""
-    spread = spread or str(rng.choice(list(SPREADS), p=list(SPREADS.values())))
+    """Gaussian noise at unit RMS. `spread` is one of SPREADS: how neighbouring traces share it."""
+    spread = spread or by_chance(rng, SPREADS)
     shape = [fft.next_fast_len(n + _MARGIN, real=True) for n in signal.shape]
     f = fft.rfftfreq(shape[1]).astype(np.float32)
     amplitude = random_spectrum(rng, signal, f)
@@ -53,7 +53,7 @@ def swings(rng: Generator, signal: Array) -> Array:
 
 def random_spectrum(rng: Generator, signal: Array, f: Array, colour: str | None = None) -> Array:
     """An amplitude spectrum; `colour` is one of _COLOURS."""
-    colour = colour or str(rng.choice(list(_COLOURS), p=list(_COLOURS.values())))
+    colour = colour or by_chance(rng, _COLOURS)
     if colour == "white":
         return np.ones_like(f)
     power = _like_signal(rng, signal, f) if colour == "like the signal" else _any_band(rng, f)
@@ -80,7 +80,7 @@ def _any_band(rng: Generator, f: Array) -> Array:
 
 
 def _mixed(rng: Generator, k: Array, f: Array, typical: float) -> Array:
-    """After a mix of traces, or overlapping arrays and gauge lengths."""
+    """The f-k amplitudes after a mix of traces, or overlapping arrays and gauge lengths."""
     if rng.random() < 0.45:
         traces = rng.integers(2, 6)
         return np.asarray(abs(np.sinc(traces * k) / np.sinc(k)) ** rng.integers(1, 3))
@@ -88,7 +88,10 @@ def _mixed(rng: Generator, k: Array, f: Array, typical: float) -> Array:
 
 
 def _fan(rng: Generator, k: Array, f: Array, typical: float) -> Array:
-    """After a dip filter; or two opposite fans, the criss-cross that aliased operators leave."""
+    """The f-k amplitudes of a fan of dips.
+
+    After a dip filter; or two opposite fans, the criss-cross that aliased operators leave.
+    """
     half_width = log_uniform(rng, 0.05, 0.3) * (0.15 + 0.85 * f / typical)
     if rng.random() < 0.55:
         return _bell(rng, _wrapped(k + rng.normal(0, 0.05) * f / typical), half_width)
@@ -98,7 +101,10 @@ def _fan(rng: Generator, k: Array, f: Array, typical: float) -> Array:
 
 
 def _migrated(rng: Generator, k: Array, f: Array, typical: float) -> Array:
-    """Migration keeps dips up to its aperture, and lowers the frequency of the steep ones."""
+    """The f-k amplitudes of migrated noise.
+
+    Migration keeps dips up to its aperture, and lowers the frequency of the steep ones.
+    """
     before = np.hypot(f, log_uniform(rng, 2.5, 14) * typical * k) + 1e-6
     angle = np.degrees(np.arccos(np.minimum(f / before, 1)))
     aperture = np.clip((rng.uniform(40, 85) - angle) / rng.uniform(5, 35), 0, 1)
@@ -106,7 +112,10 @@ def _migrated(rng: Generator, k: Array, f: Array, typical: float) -> Array:
 
 
 def _ambient(rng: Generator, k: Array, f: Array, typical: float) -> Array:
-    """Waves from all round fill a cone of dips; ships, roads and wind add single directions."""
+    """The f-k amplitudes of ambient waves.
+
+    Waves from all round fill a cone of dips; ships, roads and wind add single directions.
+    """
     edge = log_uniform(rng, 0.08, 0.6) * (f + 0.01) / typical
     power = _bell(rng, k, edge + rng.uniform(0, 0.15)) ** 2
     for _ in range(rng.integers(0, 3)):  # broad and weak: a narrow, strong one would be an event
@@ -149,8 +158,23 @@ def uneven_level(rng: Generator, shape: Shape) -> Array:
     return np.asarray(level / rms(level))
 
 
+def steady_level(rng: Generator, shape: Shape, gustiness: float | None = None) -> Array:
+    """A noise level that changes from channel to channel but little with time, of unit RMS.
+
+    `gustiness` is the standard deviation of its logarithm along a trace.
+    """
+    gustiness = gustiness or log_uniform(rng, 0.03, 0.35)
+    by_channel = smooth_field(rng, (shape[0], 1), (log_uniform(rng, 0.4, 30), 1))
+    gusts = smooth_field(rng, shape, (log_uniform(rng, 10, 400), log_uniform(rng, 50, 400)))
+    level = np.exp(log_uniform(rng, 0.03, 0.8) * by_channel + gustiness * gusts)
+    return np.asarray(level / rms(level))
+
+
 def erratic_level(rng: Generator, shape: Shape) -> Array:
-    """Many channels are noisy, each in its own fits and starts, and the rest are nearly silent."""
+    """A noise level that differs wildly between channels.
+
+    Many channels are noisy, each in its own fits and starts, and the rest are nearly silent.
+    """
     fits = smooth_field(rng, shape, (0.4, log_uniform(rng, 40, 500)))
     is_noisy = rng.random((shape[0], 1)) < rng.uniform(0.2, 0.9)
     bursts = is_noisy * np.exp(rng.uniform(0, 1.5) * np.minimum(fits, 1.2))

@@ -5,7 +5,13 @@ from numpy.random import Generator
 
 from sfhush.arrays import Array, rms
 from sfhush.synthetic import interference
-from sfhush.synthetic.background import background, erratic_level, swings, uneven_level
+from sfhush.synthetic.background import (
+    background,
+    erratic_level,
+    steady_level,
+    swings,
+    uneven_level,
+)
 from sfhush.synthetic.fields import log_uniform, smooth_field
 
 # Each kind's chance, and the range of its RMS over the background's.
@@ -20,9 +26,16 @@ _SECOND_BACKGROUND, _SWINGS, _ERRATIC = 0.15, 0.16, 0.09
 
 
 def field_noise(
-    rng: Generator, signal: Array, is_stack: bool, spread: str | None = None
+    rng: Generator,
+    signal: Array,
+    is_stack: bool,
+    spread: str | None = None,
+    is_raw: bool = False,
 ) -> tuple[Array, float]:
-    """Noise at unit RMS, and the RMS of the steady background within it."""
+    """Noise at unit RMS, and the RMS of the steady background within it.
+
+    On a raw record no gain has been applied, so the background keeps its level along a trace.
+    """
     is_erratic = rng.random() < _ERRATIC
     spread = "independent" if is_erratic else spread
     if is_stack and not spread and rng.random() < _SWINGS:
@@ -34,7 +47,8 @@ def field_noise(
         blend = np.tanh(rng.uniform(0, 1.5) * smooth_field(rng, signal.shape, lengths))
         angle = np.pi / 4 * (1 + blend)
         noise = np.cos(angle) * noise + np.sin(angle) * background(rng, signal, spread)
-    noise *= (erratic_level if is_erratic else uneven_level)(rng, signal.shape)
+    level = steady_level if is_raw else uneven_level
+    noise *= (erratic_level if is_erratic else level)(rng, signal.shape)
     for make, chance, sizes in _INTERFERENCE:
         if rng.random() < chance:
             extra = make(rng, signal.shape)

@@ -1,9 +1,19 @@
 """Random numbers and smooth random fields."""
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 import numpy as np
 from numpy.random import Generator
 
 from sfhush.arrays import Array
+
+T = TypeVar("T")
+
+
+def by_chance(rng: Generator, chances: Mapping[T, float]) -> T:
+    """One of the keys, each as likely as its value says."""
+    return list(chances)[rng.choice(len(chances), p=list(chances.values()))]
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:

@@ -11,7 +11,7 @@ Shape = tuple[int, int]
 
 
 def stripes(rng: Generator, shape: Shape) -> Array:
-    """Common to tens or all of the traces, as from a fibre's interrogator.
+    """Stripes common to tens or all of the traces, as from a fibre's interrogator.
 
     They reach Nyquist, which is all that tells them from flat events.
     """

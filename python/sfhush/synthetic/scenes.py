@@ -1,7 +1,7 @@
 """Random clean sections of every kind: what the shipped network is taught to keep.
 
-Whatever is missing here, the network takes for noise. So nothing here is filtered Gaussian
-noise: chaotic geology comes from structure, in bounded bodies.
+The local stages take whatever is missing here for noise. So nothing here is filtered Gaussian
+noise: chaotic geology comes from structure, in bounded bodies. `records` has such fields as signal.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 
 from sfhush.arrays import Array, rms
 from sfhush.synthetic import events
-from sfhush.synthetic.fields import log_uniform, smooth_field
+from sfhush.synthetic.fields import by_chance, log_uniform, smooth_field
 from sfhush.synthetic.shots import random_shot
 from sfhush.synthetic.structure import Geology, layered_model, random_geology
 from sfhush.synthetic.wavelets import Wavelet, random_wavelet
@@ -30,7 +30,7 @@ _FINELY_SAMPLED = 0.1  # the share of scenes with 2 to 10 times the samples that
 
 
 def random_kind(rng: Generator) -> str:
-    return str(rng.choice(list(KINDS), p=list(KINDS.values())))
+    return by_chance(rng, KINDS)
 
 
 def random_scene(
@@ -112,14 +112,14 @@ def _with_chaotic_body(rng: Generator, scene: Array, wavelet: Wavelet) -> Array:
 
 
 def _with_lenses(rng: Generator, scene: Array, wavelet: Wavelet) -> Array:
-    """Weak, and strongest among the strong reflectors."""
+    """Add weak lenses, which are strongest among the strong reflectors."""
     level = ndimage.uniform_filter(np.square(scene), (16, 48)).clip(1e-6) ** rng.uniform(0.1, 0.4)
     lenses = events.random_lenses(rng, (len(scene), scene.shape[1]), wavelet)
     return np.asarray(scene + log_uniform(rng, 0.07, 0.3) * rms(scene) * _unit(level * lenses))
 
 
 def _roughened(rng: Generator, scene: Array, peak: float) -> Array:
-    """Real reflectors vary in strength and phase over a few traces."""
+    """Vary the reflectors' strength and phase over a few traces, as real ones vary."""
     lengths = (log_uniform(rng, 1, 6), log_uniform(rng, 0.7, 4) / peak)
     quadrature = fft.irfft(1j * fft.rfft(scene, 2 * scene.shape[1]))[:, : scene.shape[1]]
     strength, phase = (smooth_field(rng, scene.shape, lengths) for _ in range(2))

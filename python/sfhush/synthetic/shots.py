@@ -13,9 +13,12 @@ _RINGING_ROOM = 160  # samples after the record, so that long wavelets do not wr
 
 
 def random_shot(rng: Generator, shape: tuple[int, int], peak: float) -> Array:
-    """Distances are in trace spacings and times in samples, so a slowness is also a dip."""
+    """A raw shot record.
+
+    Distances are in trace spacings and times in samples, so a slowness is also a dip.
+    """
     traces, samples = shape
-    distance = _distances(rng, traces)
+    distance = source_distances(rng, traces)
     crossing = log_uniform(rng, 0.15, 2.5) * samples  # for the first arrival to cross the spread
     slowness = min(crossing / (np.ptp(distance) + 1), 25)
     start = slowness * distance.min() * 0.6 - rng.uniform(0.02, 0.3) * samples
@@ -26,7 +29,7 @@ def random_shot(rng: Generator, shape: tuple[int, int], peak: float) -> Array:
     wavelet = (ringing_wavelet if rng.random() < 0.5 else random_wavelet)(rng, peak)
 
     record = np.zeros(shape, np.float32)
-    waves = [_refractions(rng, distance, slowness, peak)]
+    waves = [refractions(rng, distance, slowness, peak)]
     if rng.random() < 0.7:
         waves.append(_reflections(rng, distance, slowness, start + samples))
     for number, (arrivals, amplitudes) in enumerate(waves):
@@ -35,7 +38,7 @@ def random_shot(rng: Generator, shape: tuple[int, int], peak: float) -> Array:
     for mode in range(rng.integers(1, 4) * (rng.random() < 0.55)):
         own = random_wavelet(rng, peak * rng.uniform(0.3, 1.1))
         slow = min(slowness * log_uniform(rng, 1.5, 9), 30)
-        wave = _surface_wave(rng, distance, slow, delay, samples, own, peak)
+        wave = surface_wave(rng, distance, slow, delay, samples, own, peak)
         record += _recorded(wave, samples) * (log_uniform(rng, 0.3, 8) / (1 + mode))
     spreading = (distance / distance.min()) ** -(rng.uniform(0, 2.2) * (rng.random() < 0.8))
     return np.asarray(record * spreading[:, None], np.float32)
@@ -47,8 +50,8 @@ def _recorded(wave: Array, samples: int) -> Array:
     return wave[:, :samples] * (1 / level if level > max(0.3 * rms(wave), 1e-4) else 0)
 
 
-def _distances(rng: Generator, traces: int) -> Array:
-    """Of each receiver from the source, in a split or end-on spread."""
+def source_distances(rng: Generator, traces: int) -> Array:
+    """The distance of each receiver from the source, in a split or end-on spread."""
     position = np.arange(traces) + rng.choice([0, 0, 0.1, 0.4]) * rng.uniform(-1, 1, traces)
     if rng.random() < 0.12:  # skipped stations, or the uneven offsets of a midpoint gather
         position = np.cumsum(rng.gamma(rng.uniform(1, 6), size=traces))
@@ -59,7 +62,7 @@ def _distances(rng: Generator, traces: int) -> Array:
     return np.asarray(np.hypot(position - source, aside))
 
 
-def _refractions(
+def refractions(
     rng: Generator, distance: Array, slowness: float, peak: float
 ) -> tuple[Array, Array]:
     """The direct wave and head waves, each with a train of reverberations."""
@@ -95,7 +98,7 @@ def _reflections(
     return arrivals, strength * decay * (1 + rng.uniform(0, 0.6) * change)
 
 
-def _surface_wave(
+def surface_wave(
     rng: Generator,
     distance: Array,
     slowness: float,
