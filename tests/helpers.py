@@ -203,3 +203,25 @@ def noisy(clean, sigma=1.0, seed=0):
 def snr(clean, estimate):
     clean = np.asarray(clean, float)
     return 10 * np.log10(np.sum(clean**2) / (np.sum((clean - estimate) ** 2) + 1e-300))
+
+
+def hostile_traces(rng, traces, samples):
+    """Noise with steps of up to 160 dB, spikes, tones, mutes and nearly dead channels."""
+    time = np.arange(samples)
+    data = rng.standard_normal((traces, samples)) + rng.choice([0, 5]) * np.sin(rng.random() * time)
+    data *= 10.0 ** (rng.uniform(-4, 4, (traces, 1)) * (rng.random((traces, 1)) < 0.2))
+    data *= np.where(time > rng.integers(samples), 10 ** rng.uniform(-4, 4), 1)
+    data *= np.where(rng.random(data.shape) < 0.003, 10 ** rng.uniform(0, 8), 1)
+    data *= time >= rng.integers(samples, size=(traces, 1)) * (rng.random() < 0.4)
+    return (data * 10 ** rng.uniform(-15, 15)).astype("f4")
+
+
+def loudest_window(result, data, length=64):
+    """The largest ratio of the result's RMS to the data's in any window of a trace, plainly."""
+    after, before = (
+        np.lib.stride_tricks.sliding_window_view(
+            np.square(x, dtype=float), min(length, x.shape[-1]), -1
+        ).sum(-1)
+        for x in (result, data)
+    )
+    return np.sqrt(np.max(after / (before + 1e-300)))

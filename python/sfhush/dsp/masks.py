@@ -8,7 +8,9 @@ _NEIGHBOURS = ((-1, 1), (-1, 2), (-2, 1), (-2, 2), (-1,), (1,), (-2,), (2,))  # 
 
 
 def live_samples(data: Array) -> Mask:
-    """False on three or more exact zeros in a row, and on zeros that reach a trace's end.
+    """Find the samples that are not muted.
+
+    False on three or more exact zeros in a row, and on zeros that reach a trace's end.
 
     A lone zero is an ordinary value, above all in integer data.
     """

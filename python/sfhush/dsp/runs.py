@@ -32,7 +32,10 @@ def is_null(data: Array, null: float) -> Mask:
 
 
 def data_samples(data: Array) -> Mask:
-    """False in mutes, on constant traces, and on runs of a constant that is no part of a wave."""
+    """Find the samples that are data.
+
+    False in mutes, on constant traces, and on runs of a constant that is no part of a wave.
+    """
     return without_constants(data, live_samples(data))
 
 
@@ -135,7 +138,10 @@ def _is_beyond_the_data(rows: Array, values: Array) -> Mask:
 
 
 def _strays(rows: Array, live: Mask, null: float) -> Mask:
-    """A null outside its runs is still one, unless the data take that value as they do others."""
+    """Find the lone nulls.
+
+    A null outside its runs is still one, unless the data take that value as they do others.
+    """
     strays = live & (rows == null)
     if count := int(np.count_nonzero(strays)):
         others = rows[live & ~strays]
