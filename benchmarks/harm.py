@@ -9,6 +9,7 @@ import sfhush
 from measuring import Bench, Row
 from sfhush.arrays import Array, rms
 
+HARMFUL_LOSS = 0.5  # dB
 _EACH_FAMILY, _EACH_KIND = 36, 8
 _OFFSETS_TOGETHER = 5  # neighbouring traces whose amplitudes are averaged, as in an angle stack
 
@@ -53,7 +54,9 @@ def _spread(what: str, values: Array, wanted: str, failures: Array, form: str) -
 def harm(bench: Bench) -> Iterator[Row]:
     for family in harm_cases.FAMILIES:
         lesser = np.sort([min(gains(family, number)) for number in range(_EACH_FAMILY)])
-        yield _spread(f"Gain on {family}", lesser, "0 dB", lesser < 0, "{:+.2f} dB")
+        *row, misses = _spread(f"Gain on {family}", lesser, "0 dB", lesser < 0, "{:+.2f} dB")
+        harmed = np.count_nonzero(lesser < -HARMFUL_LOSS)
+        yield *row, f"{misses}, {harmed} by over {HARMFUL_LOSS} dB"
     for kind in harm_cases.NOISE_FREE:
         snrs = np.sort([noise_free_snr(kind, number) for number in range(_EACH_KIND)])
         yield _spread(f"Noise-free {kind}", snrs, "40 dB", snrs < 40, "{:.0f} dB")

@@ -38,6 +38,10 @@ def timed(what: str, ours: float, peer: str, theirs: float) -> Row:
     return what, f"{ours:.3g} s", peer, f"{theirs:.3g} s", ratio
 
 
+def scored(what: str, ours: float, peer: str, theirs: float) -> Row:
+    return what, f"{ours:.2f} dB", peer, f"{theirs:.2f} dB", f"{ours - theirs:+.2f} dB"
+
+
 def installed(module: str) -> bool:
     return importlib.util.find_spec(module) is not None
 

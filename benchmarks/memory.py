@@ -42,9 +42,9 @@ def growth(bench: Bench) -> Iterator[Row]:
 
 def network_growth(bench: Bench) -> Iterator[Row]:
     shell(f"sfhushwindow n=1000,240,10 < {bench.survey} > tenth.rsf")
-    small, large = (cost(f"sfhush adapt=0 < {name}")[0] for name in ("tenth.rsf", bench.survey))
+    small, large = (cost(f"sfhush passes=1 < {name}")[0] for name in ("tenth.rsf", bench.survey))
     growth = f"{large / small:.2f} times the memory"
-    yield "`sfhush adapt=0`, survey", f"{large:.0f} MB", "a tenth of it", f"{small:.0f} MB", growth
+    yield "`sfhush passes=1`, survey", f"{large:.0f} MB", "a tenth of it", f"{small:.0f} MB", growth
 
 
 def cost(command: str) -> tuple[float, float]:

@@ -10,8 +10,8 @@ import torch
 import sfhush
 from measuring import Bench, Row, seconds, timed
 from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
-from sfhush.neural.hush import passes
 from sfhush.neural.runtime.device import Backend
+from sfhush.neural.runtime.inference import Runner
 from sfhush.neural.sim.search import distance, nearest_blocks
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.trainer import Trainer
@@ -64,13 +64,13 @@ def search(bench: Bench) -> Iterator[Row]:
 def outside_torch(bench: Bench) -> Iterator[Row]:
     """The share that a GPU could not speed up. It leaves out start-up."""
     gathers = np.tile(sfhush.read(bench.few_gathers), (3, 1, 1))
-    sfhush.denoise(gathers[0], adapt=0)
+    sfhush.denoise(gathers[0], passes=1)
     profile = cProfile.Profile()
-    whole = seconds(lambda: profile.runcall(sfhush.denoise, gathers, adapt=0, workers=1), 1)
+    whole = seconds(lambda: profile.runcall(sfhush.denoise, gathers, passes=1, workers=1), 1)
     calls = pstats.Stats(profile).stats.items()
-    inside = sum(times[3] for (_, _, name), times in calls if name == passes._signal.__name__)
+    inside = sum(times[3] for (_, _, name), times in calls if name == Runner.call.__name__)
     yield (
-        "`sfhush adapt=0` outside torch, 12 gathers",
+        "`sfhush passes=1` outside torch, 12 gathers",
         f"{whole - inside:.2f} s",
         "in all",
         f"{whole:.2f} s",

@@ -5,16 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import sfhush
-from measuring import Bench, Row, installed, shell
+from measuring import Bench, Row, scored, shell
 
 _RAW_SAMPLES = {"alaska": 1501}
 
 
-def _gain(what: str, ours: float, peer: str, theirs: float) -> Row:
-    return what, f"{ours:.2f} dB", peer, f"{theirs:.2f} dB", f"{ours - theirs:+.2f} dB"
-
-
-def cubes(bench: Bench) -> Iterator[Row]:
+def classical_cubes(bench: Bench) -> Iterator[Row]:
     """The mean over two generated cubes of 48 by 48 by 96 at 0 dB."""
     shell("sfhushsynth kind=layers n1=96 n2=48 n3=48 n4=2 frequency=25 > cubes.rsf")
     cleans = [cube / cube.std() for cube in sfhush.read("cubes.rsf")]
@@ -24,16 +20,10 @@ def cubes(bench: Bench) -> Iterator[Row]:
     def score(method, **settings) -> float:
         return float(np.mean([sfhush.snr(c, method(noisy, **settings)) for c, noisy in pairs]))
 
-    methods = {"sfhush": sfhush.denoise, "sfhushfx": sfhush.fx, "sfhushmssa": sfhush.mssa}
+    methods = {"sfhushfx": sfhush.fx, "sfhushmssa": sfhush.mssa}
     whole = {name: score(method, dim=3) for name, method in methods.items()}
     for name, method in methods.items():
-        yield _gain(f"`{name} dim=3`, cubes", whole[name], "`dim=2`", score(method))
-    if installed("bm4d"):
-        np.trapz = np.trapezoid
-        from bm4d import bm4d
-
-        theirs = score(bm4d, sigma_psd=1.0)
-        yield _gain("`sfhush dim=3`, cubes", whole["sfhush"], "BM4D, told the noise", theirs)
+        yield scored(f"`{name} dim=3`, cubes", whole[name], "`dim=2`", score(method))
 
 
 def leakage(bench: Bench) -> Iterator[Row]:
@@ -66,7 +56,7 @@ def _equally_strong(data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return ours, _matching(data, ours, lambda eps: sfhush.fx(data, eps=eps))
 
     def assuming(share: float) -> np.ndarray:
-        return sfhush.denoise(data, adapt=0, sigma=share * float(data.std()))
+        return sfhush.denoise(data, passes=1, sigma=share * float(data.std()))
 
     return _matching(data, theirs, assuming), theirs
 
@@ -93,4 +83,4 @@ def dip_seeds(bench: Bench) -> Iterator[Row]:
         shell(f"{noise} | sfhushdip group=9 {nmo} seed={seed} > out.rsf")
         found.append(sfhush.snr(sfhush.read("gathers.rsf"), sfhush.read("out.rsf")))
     each = ", ".join(f"{value:.2f}" for value in found)
-    yield _gain(f"`sfhushdip`, three seeds ({each})", float(np.mean(found)), "published", 18.47)
+    yield scored(f"`sfhushdip`, three seeds ({each})", float(np.mean(found)), "published", 18.47)

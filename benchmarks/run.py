@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cubes
 import harm
 import memory
 import networks
@@ -35,7 +36,10 @@ BENCHMARKS = {
     "network-memory": memory.network_growth,
     "report": survey_report.report,
     "harm": harm.harm,
-    "cubes": quality.cubes,
+    "cubes": cubes.gains,
+    "cube-peers": cubes.peers,
+    "classical-cubes": quality.classical_cubes,
+    "passes": speed.passes,
     "prestack": prestack.prestack,
     "leakage": quality.leakage,
     "dip": quality.dip_seeds,

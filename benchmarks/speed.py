@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import shutil
 import sys
 from collections.abc import Iterator
@@ -25,15 +26,15 @@ def survey(bench: Bench) -> Iterator[Row]:
     else:
         peer = "`sffxdecon`, taken as 25 M samples/s", SURVEY_SAMPLES / _FXDECON_RATE
     yield timed("`sfhushfx`, survey", seconds(f"sfhushfx {pipe}"), *peer)
-    ours = seconds(f"sfhush adapt=0 {pipe}", 1)
-    yield timed("`sfhush adapt=0`, survey", ours, *peer)
-    yield timed("The same with `bf16=n`", seconds(f"sfhush adapt=0 bf16=n {pipe}", 1), *peer)
+    ours = seconds(f"sfhush passes=1 {pipe}", 1)
+    yield timed("`sfhush passes=1`, survey", ours, *peer)
+    yield timed("The same with `bf16=n`", seconds(f"sfhush passes=1 bf16=n {pipe}", 1), *peer)
     name, rate = "BM3D, taken as", _BM3D_RATE
     if installed("bm3d") and bench.section:
         name, rate = "BM3D on the section", SECTION_SAMPLES / seconds(lambda: exec(_BM3D), 2)
     ours = SURVEY_SAMPLES / ours
     yield (
-        "`sfhush adapt=0`, throughput",
+        "`sfhush passes=1`, throughput",
         f"{ours / 1e6:.3g} M samples/s",
         name,
         f"{rate / 1e6:.2g} M samples/s",
@@ -82,8 +83,19 @@ def section(bench: Bench) -> Iterator[Row]:
 
 def third_axis(bench: Bench) -> Iterator[Row]:
     shell("sfhushsynth kind=layers n1=500 n2=64 n3=64 | sfhushnoise snr=0 > cube.rsf")
-    flat, solid = (seconds(f"sfhush adapt=0 dim={n} < cube.rsf > out.rsf", 1) for n in (2, 3))
-    yield timed("`sfhush adapt=0 dim=3`, 64 by 64 by 500", solid, "`dim=2`", flat)
+    flat, solid = (seconds(f"sfhush dim={n} < cube.rsf > out.rsf", 1) for n in (2, 3))
+    yield timed("`sfhush dim=3`, 64 by 64 by 500", solid, "`dim=2`", flat)
+
+
+def passes(bench: Bench) -> Iterator[Row]:
+    """Beside the sfhush of another release, if SFHUSH_BEFORE names that program."""
+    pipe = f"< {bench.few_gathers} > out.rsf"
+    before = os.environ.get("SFHUSH_BEFORE")
+    peer = ("the other release", before) if before else ("`passes=4`", "sfhush passes=4")
+    theirs = seconds(f"{peer[1]} workers=1 {pipe}", 2)
+    for program in ("sfhush", "sfhush passes=1"):
+        ours = seconds(f"{program} workers=1 {pipe}", 2)
+        yield timed(f"`{program}`, 4 gathers on one core", ours, peer[0], theirs)
 
 
 def together(bench: Bench) -> Iterator[Row]:

@@ -23,8 +23,8 @@ def report(bench: Bench) -> Iterator[Row]:
     for what, shape in _SHAPES.items():
         _write_headers(shape, 1)
         small, seconds = cost(_REPORT)
-        denoising = cost("sfhush adapt=0 < noisy.rsf")[1]
-        yield timed(f"Report on {what}", seconds, "`sfhush adapt=0`", denoising)
+        denoising = cost("sfhush passes=1 < noisy.rsf")[1]
+        yield timed(f"Report on {what}", seconds, "`sfhush passes=1`", denoising)
         _write_headers(shape, 10)
         large, _ = cost(_REPORT)
         growth = f"{large / small:.2f} times the memory"

@@ -46,11 +46,15 @@ class Panel:
 
 @dataclass(frozen=True)
 class Fitted:
-    """A method ready to run. `apply` is sent to the workers, so it must pickle."""
+    """A method ready to run. `apply` is sent to the workers, so it must pickle.
+
+    If it `is_limited`, the pipeline keeps its result from being louder than the input.
+    """
 
     apply: Callable[[Panel], Array]
     model: bytes | None = None
     curve: Array | None = None
+    is_limited: bool = False
 
     @property
     def losses(self) -> list[Array]:

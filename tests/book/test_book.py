@@ -19,7 +19,7 @@ PAPERS = {
     "gao": (10, 8, 1),
     "sun": (11, 9, 2),
     "compare": (4, 3, 2),
-    "example": (3, 0, 1),
+    "example": (5, 0, 1),
 }
 DATA = f"data={SHARED}/data" if SHARED.is_dir() else "download=n"
 

@@ -60,3 +60,10 @@ def test_only_our_programs_get_their_paths():
         "sfhushfx",
         "sfhushmssa",
     ]
+
+
+def test_a_renamed_copy_is_found_by_its_checksum():
+    Path("real").mkdir()
+    Path("real/other.bin").write_bytes(b"other")
+    Path("real/renamed.su").write_bytes(b"samples")
+    assert DATASET.find(".", None) == Path("real/renamed.su").absolute()

@@ -9,6 +9,7 @@ from sfhush.errors import HushError
 from sfhush.formats.base import Axis
 
 ADDRESS = "https://raw.githubusercontent.com"
+_LARGEST = 2**24  # bytes: larger files of a user's are not searched for a renamed dataset
 _CHEN = "chenyk1990/reproducible_research/795d2e2217f21261a0372abc5f503a1d6b601fc6"
 
 
@@ -28,6 +29,8 @@ class Dataset:
         """Find the file in the folder, or else the cache, downloading from `address` if set."""
         cache = cache or Path(pooch.os_cache("sfhush"))
         path = Path(folder or cache, self.name).absolute()
+        if folder and not path.is_file():
+            path = self._renamed(Path(folder).absolute()) or path
         if not folder and address:
             pooch.get_logger().setLevel("ERROR")
             try:
@@ -50,6 +53,12 @@ class Dataset:
         if pooch.file_hash(str(path)) != self.sha256:
             raise HushError(f"{path} has the wrong checksum")
         return path
+
+    def _renamed(self, folder: Path) -> Path | None:
+        """A copy under any name in the folder, or in those directly below it."""
+        files = (path for path in (*folder.glob("*"), *folder.glob("*/*")) if path.is_file())
+        small = (path for path in files if path.stat().st_size < _LARGEST)
+        return next((path for path in small if pooch.file_hash(str(path)) == self.sha256), None)
 
 
 DATASETS = {
@@ -106,5 +115,22 @@ DATASETS = {
     "image": Dataset(
         f"{_CHEN}/orthon/field/image2d.rsf",
         "b55f1e4b23e891c6440bc1a76ea7c774616e438e0657b0d7be72eb4efc09b60e",
+    ),
+    "oz16": Dataset(
+        "JohnWStockwellJr/SeisUnix/4db4181f654e474507721412bd333708b62f81a1/src/demos/Noise/Ground_Roll/ozdata.16",
+        "e0d90e98d45bb09a9fb029c4336361ffcd6c5e9b69e7244ed83bf51d97a88968",
+    ),
+    "gom": Dataset(
+        "msacchi/SeismicLab/f9d112f969a5e754753bd95a27d2e702f98b0784/SeismicLab_data/gom_cdp_nmo.su",
+        "84619fb223eb0146a7ca70833d77873385104418e70624f26e4c80209305e990",
+    ),
+    "masw": Dataset(
+        "fosghen/masw/09623b89ec2dea4dd9ff7b3ff95654b5ed5d835f/20.segy",
+        "7bdd3d2c77c3bed509708359e0fa2525ea33081e9358b47ab5ea03aff480f48d",
+    ),
+    "real3d": Dataset(
+        "aaspip/data/8f94e5bd2de539d997f438d4c6fd912d181796b2/real3d.bin",
+        "ee8cd87bad3f9a43615fc0a7164b8a56563599e4fa1479b9e70be839599ef753",
+        (Axis(300, 1, 0, "Sample"), Axis(100, 1, 1, "Trace"), Axis(10, 1, 1, "Line")),
     ),
 }

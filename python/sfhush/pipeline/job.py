@@ -29,6 +29,7 @@ class Job:
     apply: Callable[[Panel], Array]
     time: Axis
     is_side_product: bool = False
+    is_limited: bool = False
 
     def __call__(self, tile: Tile) -> tuple[Array, Report]:
         conditioning = Conditioning(tile, self.method)
@@ -41,6 +42,8 @@ class Job:
         if not np.isfinite(signal).all():
             raise HushError("the method failed: its result holds NaN or Inf")
         result, report.panels = conditioning.restore(signal), 1
+        if self.is_limited:
+            result = conditioning.no_louder(result)
         if self.method.check and not self.is_side_product:
             flag = qc_flag(panel, signal)
             if flag and is_mostly_put_back(tile, conditioning, result):

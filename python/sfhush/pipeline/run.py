@@ -69,7 +69,7 @@ class Run:
         try:
             fitted, placements = self._fitted()
             self.model = fitted.model
-            job = Job(self.method, fitted.apply, self.source.time)
+            job = Job(self.method, fitted.apply, self.source.time, is_limited=fitted.is_limited)
             yield from self._joined(job, placements, self.progress, restriction)
             log_summary(self.report, self.method.smallest)
         finally:

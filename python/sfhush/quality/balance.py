@@ -39,3 +39,8 @@ def needs_balancing(data: Array) -> bool:
     gains = balancing_gains(data)
     low, high = np.percentile(gains[gains > 0], [5, 95]) if gains.any() else (1, 1)
     return bool(high > _WIDEST_SPREAD * low)
+
+
+def under_agc(values: Array, data: Array) -> Array:
+    """The values with the gains that AGC gives the data."""
+    return np.asarray(values * agc_gains(data))

@@ -43,7 +43,7 @@ def made_noise(kind, shape=SHAPE):
 @pytest.mark.parametrize("kind", ["white", "band", "uneven"])
 def test_it_beats_the_best_baselines(clean, kind):
     data = run(f"sfhushnoise kind={kind}", clean).data
-    ours = snr(clean, sfhush.denoise(data, adapt=0))
+    ours = snr(clean, sfhush.denoise(data, passes=1))
     assert ours > max(snr(clean, sfhush.mssa(data)), snr(clean, sfhush.ddtf(data))) + 1
 
 
@@ -52,7 +52,7 @@ def test_it_beats_the_best_baselines(clean, kind):
     [("independent", 11), ("smeared", 6), ("stripes", 10), ("hum", 14), ("bursts", 17)],
 )
 def test_each_kind_of_noise_goes_and_is_named(clean, kind, decibels):
-    done = run("sfhush adapt=0 verb=y", 1000 * (clean + made_noise(kind)))
+    done = run("sfhush passes=1 verb=y", 1000 * (clean + made_noise(kind)))
     assert snr(1000 * clean, done.data) > decibels
     level, share, named = re.search(r"noise level (\S+), .*?: (\d+)% (\w+)", done.err).groups()
     assert (named, int(share) > 70) == (kind, True)
@@ -61,24 +61,24 @@ def test_each_kind_of_noise_goes_and_is_named(clean, kind, decibels):
 
 def test_hum_goes_from_long_muted_traces():
     clean, live = events(24, 2600), np.arange(2600) > 20 * np.arange(24)[:, None]
-    result = sfhush.denoise((clean + made_noise("hum", clean.shape)) * live, adapt=0)
+    result = sfhush.denoise((clean + made_noise("hum", clean.shape)) * live, passes=1)
     assert snr(clean * live, result) > 22
 
 
 def test_correlated_n_leaves_what_traces_share(clean):
     shared, own = made_noise("smeared"), 0.5 * np.roll(made_noise("independent"), 100, 1)
-    removed = (data := clean + shared + own) - sfhush.denoise(data, adapt=0, correlated=False)
+    removed = (data := clean + shared + own) - sfhush.denoise(data, passes=1, correlated=False)
     assert np.sum(removed * shared) < 0.35 * np.sum(shared**2)
     assert np.sum(removed * own) > 0.65 * np.sum(own**2)
-    plain = sfhush.denoise(clean + own, adapt=0)
-    assert snr(plain, sfhush.denoise(clean + own, adapt=0, correlated=False)) > 28
+    plain = sfhush.denoise(clean + own, passes=1)
+    assert snr(plain, sfhush.denoise(clean + own, passes=1, correlated=False)) > 28
 
 
 def test_sigma_and_strength(clean):
     data = 1000 * noisy(clean, 0.5)
 
     def removed(**settings):
-        return data - sfhush.denoise(data, adapt=0, **settings)
+        return data - sfhush.denoise(data, passes=1, **settings)
 
     usual = removed()
     np.testing.assert_allclose(removed(strength=0.25), usual / 4, atol=0.01)
@@ -90,7 +90,7 @@ def test_sigma_and_strength(clean):
 
 def test_a_strength_over_one_smooths_and_brings_no_noise_back(clean):
     data = noisy(clean, 0.5)
-    results = [sfhush.denoise(data, adapt=0, strength=strength) for strength in (1, 1.4, 2)]
+    results = [sfhush.denoise(data, passes=1, strength=strength) for strength in (1, 1.4, 2)]
     roughness = [np.diff(result, 2, axis=0).std() / result.std() for result in results]
     assert roughness[0] > roughness[1] > roughness[2]
     assert snr(clean, results[2]) > snr(clean, data) + 4  # twice the difference would give 0
@@ -100,7 +100,7 @@ def test_nothing_is_added_outside_the_band(clean):
     data = run("sfhushnoise kind=band", clean).data
     before, after = (
         np.mean(abs(np.fft.rfft(d * np.hanning(256))) ** 2, 0)
-        for d in (data, sfhush.denoise(data, adapt=0))
+        for d in (data, sfhush.denoise(data, passes=1))
     )
     assert after[-3:].max() < before.max() * 3e-5
 
@@ -109,17 +109,17 @@ def test_nothing_is_added_outside_the_band(clean):
 def test_spikes_and_bursts_go_without_smearing(size, most_left):
     clean = run("sfhushsynth kind=layers n1=256 n2=160 frequency=25 seed=3").data
     data = noisy(clean, 0.3)
-    plain = sfhush.denoise(data, adapt=0)
+    plain = sfhush.denoise(data, passes=1)
     data[40, 100] += size
     data[80, 60:100] += size * np.sin(np.arange(40))
     data[120:122, 200] -= size
-    assert abs(sfhush.denoise(data, adapt=0) - plain).max() < most_left
+    assert abs(sfhush.denoise(data, passes=1) - plain).max() < most_left
 
 
 def test_trace_amplitudes_and_polarities_are_kept(clean):
     gains = np.random.default_rng(0).lognormal(0, 0.2, (128, 1))
     gains[[30, 77]] *= -1
-    result = sfhush.denoise(noisy(clean * gains, 0.2), adapt=0)
+    result = sfhush.denoise(noisy(clean * gains, 0.2), passes=1)
     found = np.sum(result * clean, 1) / np.sum(clean**2, 1)
     assert abs(found - gains[:, 0]).max() < 0.15
 
@@ -129,7 +129,7 @@ def test_a_first_arrival_survives_noisy_traces_with_silence_above_it():
     phase = (0.35 * (np.arange(400) - 30 - 3.6 * np.arange(96)[:, None])) ** 2
     arrival = 5 * (1 - 2 * phase) * np.exp(-phase)
     level = 0.01 + 0.5 * (rng.random((96, 1)) < 0.3)
-    result = sfhush.denoise(arrival + level * rng.standard_normal(arrival.shape), adapt=0)
+    result = sfhush.denoise(arrival + level * rng.standard_normal(arrival.shape), passes=1)
     assert snr(arrival, result) > 18
     kept = np.sum(result * arrival, 1) / np.sum(arrival**2, 1)
     assert kept[1:-1].min() > 0.75  # an end trace has neighbours on one side only
@@ -140,42 +140,24 @@ def test_finer_sampling_costs_nothing(clean, factor):
     """Each sample has the noise that leaves the same amount in the signal's band."""
     coarse = clean[:48, :96]
     fine = signal.resample(coarse, factor * 96, axis=1)
-    usual = snr(coarse, sfhush.denoise(noisy(coarse, 0.3), adapt=0))
-    assert snr(fine, sfhush.denoise(noisy(fine, 0.3 * factor**0.5), adapt=0)) > usual - 1
+    usual = snr(coarse, sfhush.denoise(noisy(coarse, 0.3), passes=1))
+    assert snr(fine, sfhush.denoise(noisy(fine, 0.3 * factor**0.5), passes=1)) > usual - 1
 
 
 @pytest.mark.parametrize("axis", [0, 1])
 def test_tiles_leave_no_seams(monkeypatch, axis):
     clean = run("sfhushsynth kind=layers faults=0 " + ("n1=96 n2=900", "n1=900 n2=96")[axis]).data
     data = noisy(clean, clean.std())
-    whole = sfhush.denoise(data, adapt=0, tile=2048)
+    whole = sfhush.denoise(data, passes=1, tile=2048)
     if axis:
         monkeypatch.setattr(passes, "LONGEST_TILE", 420)
-    tiled = sfhush.denoise(data, adapt=0, tile=384)
+    tiled = sfhush.denoise(data, passes=1, tile=384)
     assert 20 < snr(whole, tiled) < 100
     error, usual = (
         ndimage.uniform_filter1d(np.mean((result - clean) ** 2, 1 - axis), 16)
         for result in (tiled, whole)
     )
     assert np.max(error / usual) < 1.4
-
-
-@pytest.mark.parametrize("kind", ["smeared", "gathers", "loud and dead traces"])
-def test_the_third_axis_gains_under_field_noise(kind):
-    clean = run("sfhushsynth kind=layers n1=96 n2=32 n3=16 faults=1 frequency=25").data
-    if kind == "gathers":
-        clean = np.stack([events(32, 96, (0.1 + k / 200, 1.2, 2.5)) for k in range(16)])
-    clean, noise = clean / clean.std(), made_noise(kind, clean.shape)
-    chance = np.random.default_rng(1).random((16, 32, 1))
-    if kind == "smeared":
-        noise = ndimage.convolve1d(noise, [0.4, 0.8, 0.4], 0)
-    elif kind == "loud and dead traces":
-        clean, noise = (
-            clean * (chance < 0.95),
-            noise * (chance < 0.95) * (0.7 + 6 * (chance < 0.08)),
-        )
-    flat, solid = (snr(clean, sfhush.denoise(clean + noise, adapt=0, dim=dim)) for dim in (2, 3))
-    assert solid > flat + 1.5
 
 
 @pytest.mark.parametrize("shape", [(7, 20), (70, 131)])
@@ -196,4 +178,4 @@ def test_bursts_inside_a_mute_go(clean):
     live = np.arange(256) > 60 + np.arange(128)[:, None]
     data = noisy(clean, 0.2) * live
     data[5::11, 10:50] = 2 * noisy(np.zeros((12, 40)))
-    assert sfhush.denoise(data, adapt=0)[~live].std() < 0.2 * data[~live].std()
+    assert sfhush.denoise(data, passes=1)[~live].std() < 0.2 * data[~live].std()

@@ -13,6 +13,7 @@ import sfhush
 from helpers import events, noisy, run, snr
 from sfhush.neural.dip.network import Generator
 from sfhush.neural.gan.networks import PatchGan, ResidualUNet, ResNet
+from sfhush.neural.hush.cube.network import CubeNet
 from sfhush.neural.hush.format1 import network as format1
 from sfhush.neural.hush.network import HushNet
 from sfhush.neural.runtime import device
@@ -34,12 +35,19 @@ QUICK = {
 
 class Last(nn.Sequential):
     def forward(self, *inputs):
-        return self[0](*inputs).final
+        local = self[0](*inputs).final
+        return local + self[0].add_back(inputs[0], local.detach(), inputs[1], None)
+
+
+class LastOfCube(nn.Sequential):
+    def forward(self, data, live):
+        return sum(self[0](data, torch.stack([data, live]), live), start=data)
 
 
 NETWORKS = {
     "dip": (Generator, [(1, 4, 64, 64)]),
-    "hush": (lambda: Last(HushNet()), [(2, 20, 40), (2, 20, 40)]),
+    "hush": (lambda: Last(HushNet()), [(1, 20, 40), (1, 20, 40)]),
+    "hush, cubes": (lambda: LastOfCube(CubeNet()), [(10, 20, 40), (10, 20, 40)]),
     "hush, format 1": (format1.HushNet, [(2, 5, 16, 16), (2, 17)]),
     "tae": (lambda: TiedAutoencoder(4, True), [(2, 2, 16, 16)]),
     "sim": (lambda: SkiplessUNet(4, 2), [(2, 2, 16, 16)]),
@@ -158,7 +166,7 @@ def test_a_cyclegan_trains_on_the_plain_path(gpus):
     assert snr(*results) > 40
 
 
-@pytest.mark.parametrize(("command", "threads"), [("sfhush adapt=0", 1), ("sfhushdip niter=1", 4)])
+@pytest.mark.parametrize(("command", "threads"), [("sfhush passes=1", 1), ("sfhushdip niter=1", 4)])
 def test_no_two_threads_are_on_the_gpu_at_once(gpus, command, threads):
     inside, entries = set(), []
 

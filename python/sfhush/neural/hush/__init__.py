@@ -1,1 +1,1 @@
-"""The parameter-free denoiser: a small network that is told the measured noise."""
+"""The parameter-free denoiser: a network that finds the noise by itself."""

@@ -42,7 +42,7 @@ def adapted(
     splits = [_split(runner, panel) for panel in panels]
     height, width = np.min([_PATCH, np.max([p.data.shape for p in panels], 0)], 0).tolist()
     patches = Patches(splits, [panel.live for panel in panels], (height, width))
-    optimizer = Adam(network.parameters(), _RATE)
+    optimizer = Adam(network.local_weights().values(), _RATE)
     trainer = Trainer(network, [optimizer], steps, seed, fading(0.3, warm_up=0.1))
     for _, rng in trainer:
         losses = []
@@ -55,7 +55,7 @@ def adapted(
 
 
 def _split(runner: Runner, panel: Panel) -> Array:
-    signal = denoise_section(runner, _PASSES, panel.data, panel.live)
+    signal = denoise_section(runner, panel.is_prestack, _PASSES, panel.data, panel.live)
     return np.stack([signal, without_glitches(panel.data) - signal, panel.live])
 
 

@@ -2,9 +2,12 @@
 
 import contextlib
 from collections.abc import Sequence
+from typing import TypeVar
 
 import torch
 from torch import Tensor, nn
+
+Layer = TypeVar("Layer", bound=nn.Module)
 
 LOG_SCALE = 0.3  # brings log powers, in nepers, to about unit size
 LOG_RANGE = 6.0  # on that scale, 87 dB: the most that the layers are shown
@@ -12,7 +15,10 @@ LEAST_POWER = 1e-14  # of the panel's mean power; float32 resolves little less
 
 
 def precision(bfloat16: bool) -> contextlib.AbstractContextManager[object]:
-    """For the learned layers only. Samples and spectra need all of float32's range of digits."""
+    """Compute in bfloat16, if asked.
+
+    For the learned layers only. Samples and spectra need all of float32's range of digits.
+    """
     return torch.autocast("cpu", torch.bfloat16) if bfloat16 else contextlib.nullcontext()
 
 
@@ -31,8 +37,11 @@ def as_image(maps: Sequence[Tensor], bfloat16: bool) -> Tensor:
     return image if image.device.type == "cpu" else image.contiguous()
 
 
-def silent(layer: nn.Conv2d) -> nn.Conv2d:
-    """A layer that starts at zero, so that training starts from the plain filter round it."""
+def silent(layer: Layer) -> Layer:
+    """Set a layer's weights to zero.
+
+    A layer that starts at zero, so that training starts from the plain filter round it.
+    """
     for value in layer.parameters():
         nn.init.zeros_(value)
     return layer

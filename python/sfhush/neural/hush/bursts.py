@@ -13,7 +13,10 @@ _EITHER_SIDE = np.array([[1], [1], [0], [1], [1]], bool)
 
 
 def without_glitches(data: Array) -> Array:
-    """Samples that no wave could have given would leave float32 no room for the rest."""
+    """Replace samples that are a thousand times the peaks of the traces round them.
+
+    Samples that no wave could have given would leave float32 no room for the rest.
+    """
     traces = data.reshape(-1, data.shape[-1])
     peaks = np.maximum(traces.max(1), -traces.min(1)).astype(float)
     usual, used = peaks.copy(), peaks > 0
@@ -25,7 +28,10 @@ def without_glitches(data: Array) -> Array:
 
 
 def without_loud_bursts(data: Array, signal: Array) -> Array | None:
-    """Where what was removed dwarfs what was kept and all that is round it; None if nowhere."""
+    """Replace the loudest bursts by their neighbours' signal.
+
+    Where what was removed dwarfs what was kept and all that is round it; None if nowhere.
+    """
     starts = np.arange(0, data.shape[1], _CELL)
     removed, kept = (np.maximum.reduceat(abs(x), starts, 1) for x in (data - signal, signal))
     usual = max(kept.mean(), np.median(removed))
@@ -41,7 +47,10 @@ def without_loud_bursts(data: Array, signal: Array) -> Array | None:
 
 
 def _filled(data: Array, gaps: Mask, source: Array) -> Array:
-    """With the median of the nearest traces of `source`, which the next pass will refine."""
+    """Fill the gaps in the data.
+
+    With the median of the nearest traces of `source`, which the next pass will refine.
+    """
     traces, times = np.nonzero(gaps)
     nearest = np.pad(np.arange(len(data)), 2, "reflect")[traces + np.array([[0], [1], [3], [4]])]
     filled = data.copy()

@@ -25,7 +25,10 @@ def noise_rms(data: Array, signal: Array, live: Mask) -> float:
 
 
 def independent_part(data: Array, removed: Array) -> Array:
-    """Noise that traces do not share is flat over wavenumber: no higher than the data's floor."""
+    """The part of what was removed that is independent between traces.
+
+    Noise that traces do not share is flat over wavenumber: no higher than the data's floor.
+    """
     transform = _transform(data)
     spectra = transform.forward(removed)
     total, power = (_smoothed(squared(s), 3) for s in (transform.forward(data), spectra))
@@ -56,7 +59,7 @@ def _transform(section: Array) -> LocalFourier:
 
 
 def _smoothed(power: Array, windows: int) -> Array:
-    """Over neighbouring cells, and over `windows` windows each way."""
+    """Average a power over neighbouring cells, and over `windows` windows each way."""
     box = np.full(windows, 1 / windows)
     for axis in (0, 2) * (windows > 1):
         power = ndimage.correlate1d(power, box, axis)

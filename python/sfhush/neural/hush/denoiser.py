@@ -9,7 +9,7 @@ from sfhush.arrays import Array, Mask, rms
 from sfhush.method import Panel
 from sfhush.neural.hush import controls, diagnosis
 from sfhush.neural.hush.bursts import without_glitches
-from sfhush.neural.hush.cubes import denoise_cube
+from sfhush.neural.hush.cube.denoise import denoise_cube
 from sfhush.neural.hush.gaps import islands_in_mutes, with_dead_traces_filled, with_mutes_quiet
 from sfhush.neural.hush.moveout import blended
 from sfhush.neural.hush.section import denoise_section
@@ -18,7 +18,10 @@ from sfhush.neural.runtime.inference import Runner
 
 @dataclass(frozen=True)
 class Denoiser:
+    """Denoises a panel. `cubes` runs the cube network, and is needed only with dim=3."""
+
     runner: Runner
+    cubes: Runner | None
     passes: int
     sigma: float | None = None
     strength: float = 1.0
@@ -40,10 +43,12 @@ class Denoiser:
         return panel.warp.forward(signal) if panel.warp else signal
 
     def _estimate(self, panel: Panel) -> Array:
-        section = functools.partial(denoise_section, self.runner)
-        if panel.data.ndim == 3:
-            return denoise_cube(section, self.passes, panel.data, panel.live) * panel.live
         data, live, half = panel.data * panel.live, panel.live, max(1, self.passes // 2)
+        if self.cubes:
+            # A cube with no offsets may yet be one of shots, so it is never called a stack.
+            line = functools.partial(denoise_section, self.runner, panel.is_prestack or None, half)
+            return denoise_cube(self.cubes, line, data, live, bool(panel.is_prestack)) * live
+        section = functools.partial(denoise_section, self.runner, panel.is_prestack)
         if live.any(1).all():
             signal = section(self.passes, data, live)
         else:

@@ -31,7 +31,10 @@ def shares_by_kind(data: Array, signal: Array, live: Mask) -> dict[str, float]:
 
 
 def describe(data: Array, signal: Array, live: Mask, scale: float) -> str:
-    """Of a cube, the kinds are those of its fullest line."""
+    """Say how much noise was removed, and of what kinds.
+
+    Of a cube, the kinds are those of its fullest line.
+    """
     removed = energy((data - signal) * live)
     level = scale * np.sqrt(removed / np.count_nonzero(live))
     summary = f"noise level {level:.4g}, or {100 * removed / energy(data):.3g}% of the energy"

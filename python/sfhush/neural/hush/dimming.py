@@ -1,4 +1,7 @@
-"""The network can dim the events on a noisy trace. What it took then resembles them."""
+"""Restoring the gain of dimmed traces.
+
+The network can dim the events on a noisy trace. What it took then resembles them.
+"""
 
 import numpy as np
 from scipy import fft, ndimage

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from sfhush.arrays import Array, rms
+from sfhush.arrays import Array, Mask, rms
 from sfhush.synthetic.acquisition import as_processed, as_recorded, random_live_zone
 from sfhush.synthetic.field_noise import field_noise
+from sfhush.synthetic.fields import by_chance
 from sfhush.synthetic.scenes import random_kind, random_scene
 
 # (traces, samples), and its chance. Small examples give variety; large ones teach the network
@@ -41,24 +42,31 @@ class Example(NamedTuple):
     negligible: Array  # the error, as a power at each sample, below which nothing is gained
 
 
-def example_shape(rng: Generator) -> list[int]:
-    """The first thing that `example` draws."""
-    return list(rng.choice(list(SHAPES), p=list(SHAPES.values())).tolist())
+def example_shape(rng: Generator) -> tuple[int, int]:
+    return by_chance(rng, SHAPES)
 
 
 def example(rng: Generator) -> Example:
-    traces, samples = example_shape(rng)
-    kind = random_kind(rng)
-    snr = rng.uniform(*rng.choice(list(_SNR_RANGES), p=list(_SNR_RANGES.values())))
+    """A patch of any kind of section."""
+    return scene_example(rng, example_shape(rng), random_kind(rng))
+
+
+def scene_example(
+    rng: Generator, shape: tuple[int, int], kind: str, spread: str | None = None
+) -> Example:
+    """A section of one of the scenes' kinds; `spread` is how traces share its background noise."""
+    snr = rng.uniform(*by_chance(rng, _SNR_RANGES))
     may_have_lenses = kind in ("stack", "gather", "flat") and snr < _HIGHEST_SNR_WITH_LENSES
     has_lenses = may_have_lenses and rng.random() < _LENSES
-    contents = "both" if has_lenses else rng.choice(list(_CONTENTS), p=list(_CONTENTS.values()))
+    contents = "both" if has_lenses else by_chance(rng, _CONTENTS)
 
-    clean = random_scene(rng, (traces, samples), kind, has_lenses=has_lenses)
+    clean = random_scene(rng, shape, kind, has_lenses=has_lenses)
     clean = clean[:: rng.choice([-1, 1])] * float(rng.choice([-1, 1]))
     if rng.random() < 0.85:
         clean = as_recorded(rng, clean)
-    noise, steady = field_noise(rng, clean, kind == "stack", "independent" if has_lenses else None)
+    noise, steady = field_noise(
+        rng, clean, kind == "stack", "independent" if has_lenses else spread
+    )
     # On a raw shot the loudest traces set the RMS, and the noise is met on the ordinary ones.
     ordinary = max(float(np.median(np.sqrt(np.mean(np.square(clean), 1)))), 1e-3)
     noise *= (ordinary if rng.random() < 0.6 else 1) * 10 ** (-snr / 20)
@@ -69,6 +77,11 @@ def example(rng: Generator) -> Example:
     live = random_live_zone(rng, clean.shape)
     if contents == "signal" and rng.random() < 0.3:  # a model's silence is exact zeros
         live = live & (abs(pair[0]) > 1e-5 * abs(pair[0]).max())
+    return from_pair(pair, live, steady)
+
+
+def from_pair(pair: Array, live: Mask, steady: float) -> Example:
+    """An example from signal and noise; `steady` is the background's share of the noise's RMS."""
     if rms(pair.sum(0) * live) < 1e-3 * rms(pair.sum(0)):
         live = np.ones_like(live)
     clean, noise = pair * live / np.float32(rms(pair.sum(0)[live]))

@@ -18,28 +18,45 @@ class Axis:
         self.count = -(-length // self.hop)
         padding = (self.count + 1) * self.hop - length
         self.before, self.after = padding // 2, padding - padding // 2
-        place = torch.arange(length) + self.before - self.hop * torch.arange(self.count)[:, None]
-        squared_taper = torch.sin(math.pi * (place + 0.5) / size) ** 2
-        squared_taper *= (place >= 0) & (place < size)
-        self.shares = (squared_taper / self.hop).to(device)  # a whole window's sum to one
-        self.overlap = squared_taper.sum(0).to(device)  # one, except near the ends
+        squared_taper = torch.sin(math.pi * (torch.arange(size) + 0.5) / size) ** 2
+        self._halves = (squared_taper / self.hop).view(2, -1).T.to(device)
+        windows = squared_taper.expand(self.count, -1)
+        overlap = overlap_add(windows, halves=1, axis=0).flatten()  # one, except near the ends
+        self.overlap = overlap.narrow(0, self.before, length).to(device)
+
+    def means(self, values: Tensor) -> Tensor:
+        """The tapered mean of each window along the last axis, with zeros beyond the ends."""
+        padded = functional.pad(values, (self.before, self.after))
+        first, second = (padded.unflatten(-1, (-1, self.hop)) @ self._halves).unbind(-1)
+        return first[..., :-1] + second[..., 1:]
+
+    def interpolated(self, values: Tensor) -> Tensor:
+        """From (batch, traces, windows) back to every point, linearly."""
+        points = functional.interpolate(values, scale_factor=self.hop, mode="linear")
+        return points.narrow(2, self.before - self.hop // 2, self.length)
 
 
 class Frames:
-    """Spectra of (batch, traces, samples) in square windows of `size`.
+    """Spectra of (batch, traces, samples) in windows of `size` traces and samples.
 
     `in_time` gives (batch, trace, 2, window in time, frequency), and `across` turns that into
     (batch, window across, 2, wavenumber, window in time, frequency). The 2 is real and imaginary.
     Frequencies lie half a bin off zero and Nyquist, so that all of them are complex.
     """
 
-    def __init__(self, live: Tensor, size: int) -> None:
-        self.size = size
-        self.traces, self.time = (_axis(n, size, live.device) for n in live.shape[1:])
-        self._in_time, self._across = _bases(size, live.device)
+    def __init__(self, live: Tensor, size: int, samples: int | None = None) -> None:
+        """`samples` makes the windows another length in time."""
+        self.size, samples = size, samples or size
+        self.traces = _axis(live.shape[1], size, live.device)
+        self.time = _axis(live.shape[2], samples, live.device)
+        self._in_time, self._across = _bases(samples, live.device)[0], _bases(size, live.device)[1]
         # The live share of each window, shaped like the power in each domain.
-        self.trace_cover = (live @ self.time.shares.T)[..., None]
-        self.cover = along(self.traces.shares, self.trace_cover, 1)[:, :, None]
+        self.trace_cover = self.time.means(live)[..., None]
+        self.cover = self.means(live)
+
+    def means(self, values: Tensor) -> Tensor:
+        """The tapered mean of each window: (batch, window across, 1, window in time, 1)."""
+        return self.traces.means(self.time.means(values).mT).mT[:, :, None, :, None]
 
     def in_time(self, data: Tensor) -> Tensor:
         padded = functional.pad(data, (self.time.before, self.time.after))
@@ -49,7 +66,7 @@ class Frames:
 
     def from_time(self, spectra: Tensor) -> Tensor:
         windows = spectra.transpose(2, 3).flatten(3) @ self._in_time.T
-        padded = _overlap_add(windows, halves=3, axis=2).flatten(2)
+        padded = overlap_add(windows, halves=3, axis=2).flatten(2)
         return padded.narrow(2, self.time.before, self.time.length) / self.time.overlap
 
     def across(self, spectra: Tensor) -> Tensor:
@@ -60,7 +77,7 @@ class Frames:
 
     def from_across(self, cells: Tensor) -> Tensor:
         windows = along(self._across.T, cells.flatten(2, 3), 2)
-        padded = _overlap_add(windows, halves=2, axis=1)
+        padded = overlap_add(windows, halves=2, axis=1)
         spectra = padded.view(len(cells), -1, 2, *cells.shape[4:])
         spectra = spectra.narrow(1, self.traces.before, self.traces.length)
         return spectra / self.traces.overlap[:, None, None, None]
@@ -161,8 +178,11 @@ def _bases(size: int, device: torch.device) -> tuple[Tensor, Tensor]:
     return in_time.float().to(device), across.float().to(device)
 
 
-def _overlap_add(windows: Tensor, halves: int, axis: int) -> Tensor:
-    """Each window's first half falls on the second half of the one before it on `axis`."""
+def overlap_add(windows: Tensor, halves: int, axis: int) -> Tensor:
+    """Add up half-overlapping windows.
+
+    Each window's first half falls on the second half of the one before it on `axis`.
+    """
     first, second = windows.chunk(2, halves)
     inner = first.shape[axis] - 1
     shared = first.narrow(axis, 1, inner) + second.narrow(axis, 0, inner)

@@ -64,7 +64,10 @@ class TraceWeights(nn.Module):
 
 
 def _above_quietest(level: Tensor, lasting: Regions) -> Tensor:
-    """Steady noise is no louder than a trace's quiet stretches, which rule a harmonic mean."""
+    """Each level over that of its trace's quiet stretches.
+
+    Steady noise is no louder than a trace's quiet stretches, which rule a harmonic mean.
+    """
     return level + lasting.spread(lasting.mean(torch.exp(-level)).add_(LEAST_POWER).log_())
 
 

@@ -23,14 +23,17 @@ def islands_in_mutes(live: Mask) -> Mask | None:
 
 
 def with_mutes_quiet(data: Array, live: Mask) -> tuple[Array, Mask]:
-    """A burst in a mute shows for one only against faint noise: silence looks noise-free."""
+    """Fill the mutes with faint noise.
+
+    A burst in a mute shows for one only against faint noise: silence looks noise-free.
+    """
     known = live | live.any(1, keepdims=True)
     faint = np.random.default_rng(0).standard_normal(data.shape, np.float32)
     return np.where(live, data, np.float32(_FAINT * rms(data)) * faint * known), known
 
 
 def with_dead_traces_filled(data: Array, live: Mask) -> tuple[Array, Mask]:
-    """Predicted from their neighbours, wherever those are live."""
+    """Predict dead traces from their neighbours, wherever those are live."""
     filled = fill_dead_traces(without_glitches(data), live)
     beside = (np.roll(live, 1, 0) | np.roll(live, -1, 0)) & (filled != 0)
     return filled, np.where(live.any(1, keepdims=True), live, beside)

@@ -47,7 +47,10 @@ def find_tones(noise: Array) -> Array:
 
 
 def _with_harmonics(tones: Array, samples: int) -> Array:
-    """A harmonic that the network took for signal leaves a gap in the series."""
+    """Complete a series of harmonics.
+
+    A harmonic that the network took for signal leaves a gap in the series.
+    """
     for lowest_order in (1, 2, 3):
         orders = np.rint(tones / tones.min() * lowest_order)
         fundamental = np.median(tones / orders)
@@ -83,7 +86,7 @@ def _kept_hum(signal: Array, live: Mask, tones: Array) -> Array:
 
 
 def _sizes(values: Array, weight: Array, tones: Array) -> Array:
-    """By weighted least squares: (traces, cosine and sine, tones)."""
+    """Fit the tones by weighted least squares: (traces, cosine and sine, tones)."""
     waves = _waves(tones, values.shape[1])
     weight = (weight / (weight.mean(1, keepdims=True) + 1e-20)).astype(np.float32)
     products = (waves[:, None] * waves).reshape(-1, values.shape[1])

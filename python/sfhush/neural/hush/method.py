@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from sfhush.neural.runtime.weights import SavedModel
 
 SHIPPED = Path(__file__).with_name("weights.safetensors")
-_USUAL_PASSES = 4
+SHIPPED_FOR_CUBES = SHIPPED.parent / "cube" / "weights.safetensors"
+_PASSES = (1, 2, 4, 8)
+_USUAL_PASSES = 2
+_PASSES_OF_ADAPTED_FORMAT_1 = 4
 _MOST_LINES = 8  # of each example cube
 
 
@@ -33,9 +36,7 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
 
     needs_gaps_filled = False
 
-    adapt: int | None = param(
-        None, "steps of adaptation to the data; none by default, and 0 also makes one pass", low=0
-    )
+    adapt: int | None = param(None, "steps of adaptation to the data; none by default", low=0)
     correlated: bool = param(True, "also remove noise that neighbouring traces share")
     sigma: float | None = param(
         None, "RMS of the noise, in the data's units; found by default", low=0
@@ -48,8 +49,8 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
     )
     passes: int | None = param(
         None,
-        f"mirrored and shifted copies to average; {_USUAL_PASSES} by default, or 1 with adapt=0",
-        choices=(1, 2, 4, 8),
+        f"mirrored and shifted copies to average; {_USUAL_PASSES} by default, and 1 is the fastest",
+        choices=_PASSES,
     )
     model: str | None = param(
         None, "an adapted model from save=, instead of the shipped one", file="in"
@@ -65,9 +66,10 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
         return bool(self.adapt) and self.sigma != 0
 
     def fit(self, examples: Sequence[Panel], cores: int) -> Fitted:
+        from sfhush.neural.hush.network import migrated
         from sfhush.neural.runtime.weights import SavedModel
 
-        saved, curve = SavedModel.read(self.model or SHIPPED, "sfhush"), None
+        saved, curve = migrated(SavedModel.read(self.model or SHIPPED, "sfhush")), None
         if saved.version == 1 and self.strength > 1:
             raise HushError(f"{self.model} has model format 1, which needs strength=1 or less")
         with self.backend(cores) as backend:
@@ -76,12 +78,22 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
             if examples:
                 log.info("adapting for %d steps", self.adapt)
                 saved, curve = self._adapted(saved, examples, backend)
-        return Fitted(self._denoiser(saved, self._passes(saved)), saved.to_bytes(), curve)
+        denoiser = self._denoiser(saved, self.passes or self._usual_passes(saved))
+        return Fitted(denoiser, saved.to_bytes(), curve, is_limited=saved.version > 1)
 
-    def _passes(self, saved: "SavedModel") -> int:
-        is_quick = self.adapt == 0 or saved.version == 1
-        usual = 1 if is_quick and not saved.settings.get("adapted") else _USUAL_PASSES
-        return self.passes or usual
+    def _usual_passes(self, saved: "SavedModel") -> int:
+        """The number of passes where none is given.
+
+        A model of an older format gets the passes that it had, and adapt=0 always meant one.
+        """
+        is_adapted = saved.settings.get("adapted")
+        if saved.version == 1:
+            return _PASSES_OF_ADAPTED_FORMAT_1 if is_adapted else 1
+        if self.adapt == 0 and not is_adapted:
+            return 1
+        if "passes" in saved.settings:
+            return int(saved.setting("passes", _PASSES))
+        return _USUAL_PASSES
 
     def _denoiser(self, saved: "SavedModel", passes: int) -> Callable[[Panel], Array]:
         if saved.version == 1:
@@ -92,7 +104,7 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
 
         is_verbose = log.isEnabledFor(logging.INFO)
         controls = self.sigma, self.strength, self.correlated
-        return Denoiser(self._runner(saved), passes, *controls, is_verbose)
+        return Denoiser(self._runner(saved), self._cube_runner(), passes, *controls, is_verbose)
 
     def _adapted(
         self, saved: "SavedModel", examples: Sequence[Panel], backend: "Backend"
@@ -101,7 +113,7 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
         from sfhush.neural.hush.format1.adapt import adapted as format1_adapted
 
         sections = [
-            Panel(data, live, panel.scale)
+            Panel(data, live, panel.scale, is_prestack=panel.is_prestack)
             for panel in examples
             for data, live in (panel.recorded or panel).sections(_MOST_LINES)
         ]
@@ -122,3 +134,13 @@ class Hush(Computing, OffersCubes, OffersModel, OffersLosses):
 
         build = (format1 if saved.version == 1 else network).trained_network
         return Runner(saved, build, self.device, self.bf16)
+
+    def _cube_runner(self) -> "Runner | None":
+        if self.dim == 2:
+            return None
+        from sfhush.neural.hush.cube.network import KIND, trained_cube_network
+        from sfhush.neural.runtime.inference import Runner
+        from sfhush.neural.runtime.weights import SavedModel
+
+        saved = SavedModel.read(SHIPPED_FOR_CUBES, KIND)
+        return Runner(saved, trained_cube_network, self.device, self.bf16)

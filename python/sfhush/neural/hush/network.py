@@ -1,22 +1,26 @@
-"""The network: two rounds of learned gains on local spectra, and a U-Net that corrects them.
+"""The network: two rounds of gains on local spectra, a U-Net that corrects them, and the add-back.
 
-It is told nothing about the noise. Saved models depend on every definition here and in
-`frames`, `blocks`, `gains` and `unet`: a change needs a new model format.
+It is told nothing about the noise. Saved models depend on every definition here and in the modules
+of its stages: a change needs a new model format.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from sfhush.neural.hush.add_back.network import AddBack
 from sfhush.neural.hush.blocks import LEAST_POWER, precision
 from sfhush.neural.hush.frames import Frames, Regions
 from sfhush.neural.hush.gains import REGION, FkGains, TraceWeights
 from sfhush.neural.hush.unet import MULTIPLE, UNet
+from sfhush.neural.runtime.device import Backend
 from sfhush.neural.runtime.weights import SavedModel
 
-MODEL_FORMAT = 2
+MODEL_FORMAT = 3
+_PASSES_OF_FORMAT_2 = 4
 _WIDE, _NARROW = 64, 32  # window sizes of the two rounds
 _FINEST_CHANGE = 1e-6  # of the signal's local power: the U-Net's unit where there is no noise
 _FAINTEST = 0.01  # of the noise's power: fainter signal is not lifted to full size
@@ -24,7 +28,7 @@ _TYPICAL_CHANGE = 0.25  # so that the U-Net's outputs are about one
 
 
 class Estimates(NamedTuple):
-    """Of the signal. Training scores all three, and only the last is used."""
+    """The local stages' estimates of the signal. Training scores all, and the last is used."""
 
     wide: Tensor
     narrow: Tensor
@@ -32,6 +36,11 @@ class Estimates(NamedTuple):
 
 
 class HushNet(nn.Module):
+    """All four stages.
+
+    Calling it runs the local stages, which take any tile. `add_back` takes the whole record.
+    """
+
     def __init__(self) -> None:
         super().__init__()
         self.wide_weights = TraceWeights(_WIDE, 48)
@@ -39,9 +48,17 @@ class HushNet(nn.Module):
         self.narrow_weights = TraceWeights(_NARROW, 48)
         self.narrow_gains = FkGains(_NARROW, 64, guided=True, outputs=2)
         self.unet = UNet(inputs=8, outputs=5)
+        self.add_back = AddBack()
+
+    def local_weights(self) -> dict[str, nn.Parameter]:
+        """The weights of the local stages, by name."""
+        return {name: w for name, w in self.named_parameters() if not name.startswith("add_back")}
 
     def forward(self, data: Tensor, live: Tensor, bfloat16: bool = False) -> Estimates:
-        """`data` is (batch, traces, samples) near unit RMS, and zero where `live` is."""
+        """Run the local stages.
+
+        `data` is (batch, traces, samples) near unit RMS, and zero where `live` is.
+        """
         frames = Frames(live, _WIDE)
         spectra = frames.in_time(data)
         weights = self.wide_weights(frames, spectra, _unshared(spectra), bfloat16)
@@ -71,7 +88,10 @@ class HushNet(nn.Module):
         rivals: list[Tensor],
         bfloat16: bool,
     ) -> Tensor:
-        """The U-Net works in units of the local noise, and can hand back any part of it."""
+        """Correct the signal with the U-Net.
+
+        The U-Net works in units of the local noise, and can hand back any part of it.
+        """
         residual, distrusted = (trusted - signal) * live, (data - trusted) * live
         with torch.no_grad():
             signal_power = Regions(live, {1: 8, 2: 16}).smooth(signal.square())
@@ -85,12 +105,12 @@ class HushNet(nn.Module):
             # An estimate errs by about the noise where signal is strong, and by less elsewhere.
             per_error = per_signal * (1 + snr).sqrt()
             weight = live / (noise_power + signal_power / 2)
-            distortion = _trace_distortion(residual + distrusted, signal, weight)
+            distortion = trace_distortion(residual + distrusted, signal, weight)
         balanced = signal * per_signal
         channels = [
             residual * per_noise,
-            _squashed(0.5 * distrusted * per_noise),
-            *(_squashed(c * per_error) for c in (distortion, *(r - signal for r in rivals))),
+            squashed(0.5 * distrusted * per_noise),
+            *(squashed(c * per_error) for c in (distortion, *(r - signal for r in rivals))),
             balanced,
             0.3 * snr.log(),
             (0.3 * level + 2) * live - 2,
@@ -104,7 +124,17 @@ class HushNet(nn.Module):
 
 
 def trained_network(saved: SavedModel) -> HushNet:
-    return saved.filled(HushNet())
+    return migrated(saved).filled(HushNet())
+
+
+def migrated(saved: SavedModel) -> SavedModel:
+    """A model of format 2 in today's format. Its add-back is all zeros, and so adds nothing."""
+    if saved.version != 2:
+        return saved
+    shapes = Backend().build(AddBack, 0).state_dict(prefix="add_back.")
+    tensors = {name: torch.zeros(w.shape) for name, w in shapes.items()} | dict(saved.tensors)
+    settings = saved.settings | {"passes": _PASSES_OF_FORMAT_2}
+    return replace(saved, settings=settings, tensors=tensors, version=MODEL_FORMAT)
 
 
 def _unshared(spectra: Tensor) -> Tensor:
@@ -113,7 +143,7 @@ def _unshared(spectra: Tensor) -> Tensor:
     return spectra - 0.5 * (padded[:, 2:] + padded[:, :-2])
 
 
-def _trace_distortion(residual: Tensor, signal: Tensor, weight: Tensor) -> Tensor:
+def trace_distortion(residual: Tensor, signal: Tensor, weight: Tensor) -> Tensor:
     """The part of the residual that is each trace's own gain, polarity and small static."""
     slope = functional.pad(signal[..., 2:] - signal[..., :-2], (1, 1))
     lasting = Regions(torch.ones_like(signal[:1, :1]), {2: REGION})
@@ -125,8 +155,8 @@ def _trace_distortion(residual: Tensor, signal: Tensor, weight: Tensor) -> Tenso
     return found
 
 
-def _squashed(values: Tensor) -> Tensor:
-    """About the same up to two, and never beyond five."""
+def squashed(values: Tensor) -> Tensor:
+    """Limit values softly: about the same up to two, and never beyond five."""
     return 5 * torch.tanh(values / 5)
 
 

@@ -54,7 +54,10 @@ class Level(nn.Module):
 
 
 class UNet(nn.Module):
-    """Works on 2 by 2 blocks of samples as channels, so no detail is lost at half the size."""
+    """A residual U-Net of four levels.
+
+    Works on 2 by 2 blocks of samples as channels, so no detail is lost at half the size.
+    """
 
     def __init__(self, inputs: int, outputs: int) -> None:
         super().__init__()

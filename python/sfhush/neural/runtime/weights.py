@@ -14,7 +14,7 @@ from torch import Tensor, nn
 from sfhush.errors import HushError
 from sfhush.files import FilePath
 
-_NEWEST_FORMATS = {"sfhush": 2}  # that can be read; for every other kind it is 1
+_NEWEST_FORMATS = {"sfhush": 3}  # that can be read; for every other kind it is 1
 _KEY = "sfhush"
 _TYPES = (
     torch.float16,

@@ -53,7 +53,7 @@ class Adam(Optimizer):
 
 
 class Muon(Optimizer):
-    """Momentum made orthogonal (Jordan et al., 2024), for convolution kernels."""
+    """Momentum made orthogonal (Jordan et al., 2024), for convolution kernels and matrices."""
 
     def __init__(
         self, kernels: Iterable[Tensor], rate: float, decay: float, bfloat16: bool
@@ -65,10 +65,10 @@ class Muon(Optimizer):
     def step(self, gradients: list[Tensor], number: int, rate: float) -> None:
         for kernel, gradient, momentum in zip(self.weights, gradients, self.state, strict=True):
             momentum.lerp_(gradient, 1 - _MOMENTUM)
-            direction = gradient.lerp(momentum, _MOMENTUM).permute(0, 2, 3, 1)
+            direction = gradient.lerp(momentum, _MOMENTUM).movedim(1, -1)
             update = _orthogonalise(direction.flatten(1).to(self.precision))
             kernel.mul_(1 - rate * self.decay)
-            kernel.sub_(update.view(direction.shape).permute(0, 3, 1, 2), alpha=rate)
+            kernel.sub_(update.view(direction.shape).movedim(-1, 1), alpha=rate)
 
 
 def _orthogonalise(matrix: Tensor) -> Tensor:

@@ -7,6 +7,8 @@ import numpy as np
 from sfhush.arrays import Array, Mask, rms
 from sfhush.dsp.bias import trace_bias
 from sfhush.dsp.delays import Alignment
+from sfhush.dsp.faint_mutes import without_faint_mutes
+from sfhush.dsp.limiter import limited
 from sfhush.dsp.masks import fill_dead_traces, live_box, live_samples
 from sfhush.dsp.nmo import Warp, arrival_samples
 from sfhush.dsp.runs import is_null, without_constants
@@ -66,6 +68,17 @@ class Conditioning:
                 np.add(inside, self._bias, out=inside, where=self._live)
         return result
 
+    def no_louder(self, result: Array) -> Array:
+        """A restored result, limited to the input's loudness both without a bias and with it."""
+        inside, live = result[self._box], self._live
+        for bias in (0,) if self._bias is None else (self._bias, 0):
+            signal, data = (
+                np.where(live, x[self._box] - bias, 0) for x in (result, self._tile.samples)
+            )
+            if (quieter := limited(signal, data)) is not signal:
+                np.copyto(inside, quieter + bias, where=quieter != signal)
+        return result
+
     def true_amplitudes(self, removed: Array) -> tuple[Array, Array, Mask]:
         """The tile and what was removed from it, less bias and weights; and where it is live."""
         samples = self._tile.samples
@@ -91,7 +104,9 @@ class Conditioning:
         if self._method.constants and (fewer := without_constants(samples, live)) is not live:
             if (live & ~fewer).any():
                 self.report.decisions.add(Decision.CONSTANTS)
-            return np.where(fewer, samples, 0), fewer
+            samples, live = np.where(fewer, samples, 0), fewer
+        if (fewer := without_faint_mutes(samples, live)) is not live:
+            samples, live = np.where(fewer, samples, 0), fewer
         return samples, live
 
     def _unbiased(self, data: Array) -> Array:

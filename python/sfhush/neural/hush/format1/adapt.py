@@ -78,7 +78,10 @@ def _without(error: Array, removed: Array) -> Array:
 
 
 def _padded(image: Array, height: int, width: int) -> Array:
-    """With dead samples: a mirrored copy would let the network see a label's own noise."""
+    """Pad to the size of a patch.
+
+    With dead samples: a mirrored copy would let the network see a label's own noise.
+    """
     return np.pad(
         image, [(0, 0), (0, max(0, height - image.shape[1])), (0, max(0, width - image.shape[2]))]
     )

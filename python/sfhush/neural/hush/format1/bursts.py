@@ -19,7 +19,10 @@ _MOST_HIDDEN = 100  # times the section's mean energy
 
 
 def _energy(values: Array, radius: int) -> Array:
-    """Not by uniform_filter1d, whose running sum would carry a huge spike down the trace."""
+    """The local energy along each trace.
+
+    Not by uniform_filter1d, whose running sum would carry a huge spike down the trace.
+    """
     box = np.full(2 * radius + 1, 1 / (2 * radius + 1))
     return np.asarray(ndimage.correlate1d(np.square(values), box, mode="nearest"))
 
@@ -39,7 +42,10 @@ def _neighbours(energy: Array, live: Mask) -> Array:
 
 
 def gross_bursts(data: Array, live: Mask) -> Mask:
-    """Those that stand far above signal and noise alike, even allowing for steep dips."""
+    """Find the loudest bursts.
+
+    Those that stand far above signal and noise alike, even allowing for steep dips.
+    """
     energy = _energy(data, _SHORT)
     nearby = _neighbours(_widened(energy, _STEEP_DIP), live)
     return _widened(energy > _GROSS_OVER_NEIGHBOURS * nearby, _MARGIN)

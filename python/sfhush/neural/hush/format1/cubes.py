@@ -34,7 +34,10 @@ def denoise_cube(section: Section, data: Array, noise: NoiseModel, shifted: bool
 def _evened(
     section: Section, data: Array, noise: NoiseModel, axis: int
 ) -> tuple[Array, NoiseModel]:
-    """A dead or very noisy trace would spoil its whole block, so an estimate stands in for it."""
+    """Even out the noise between traces.
+
+    A dead or very noisy trace would spoil its whole block, so an estimate stands in for it.
+    """
     live = noise.level > 0
     typical = np.median(noise.level, (0, 1), keepdims=True)
     typical = np.maximum(typical, np.median(noise.level[live]))

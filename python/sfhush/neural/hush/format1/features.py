@@ -20,7 +20,10 @@ _RANGE = 16  # the network is not to extrapolate far beyond what it was trained 
 
 @dataclass(frozen=True)
 class Features:
-    """The denoised section is scale * (base + what the network adds)."""
+    """The network's input, and how to turn its output into a section.
+
+    The denoised section is scale * (base + what the network adds).
+    """
 
     channels: Array  # (CHANNELS, traces, samples)
     colour: Array  # the noise's log spectrum in BANDS bands
@@ -29,7 +32,10 @@ class Features:
 
 
 def prepare(data: Array, noise: NoiseModel) -> Features:
-    """`data` must be near unit RMS, so that squares stay within float32."""
+    """Make the network's input.
+
+    `data` must be near unit RMS, so that squares stay within float32.
+    """
     scale, weight = _scale_and_weight(noise.level)
     data = data / scale
     spread = noise.level / scale

@@ -37,7 +37,9 @@ class Measured:
 def measure(
     data: Array, live: Mask, sigma: float | None, estimate: Callable[[Array, NoiseModel], Array]
 ) -> Measured:
-    """`sigma` replaces the overall level; the colour and the variations are still measured.
+    """Measure a section's noise and bursts.
+
+    `sigma` replaces the overall level; the colour and the variations are still measured.
 
     Where bursts abound, what `estimate` takes out shows their weak ends and lesser kin.
     """

@@ -23,7 +23,10 @@ class Residual(nn.Module):
 
 
 class HushNet(nn.Module):
-    """The first layer has stride 2 and the last fills 2 by 2 blocks, so no detail is lost."""
+    """The U-Net of model format 1.
+
+    The first layer has stride 2 and the last fills 2 by 2 blocks, so no detail is lost.
+    """
 
     def __init__(self) -> None:
         super().__init__()
