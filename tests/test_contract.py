@@ -135,7 +135,8 @@ def test_bad_samples_are_located_and_nothing_is_left(denoiser, value, name):
 def test_a_domain_is_as_if_the_file_were_sorted_so(denoiser):
     stored = NOISY.reshape(2, 16, 64)
     result = denoiser(stored.swapaxes(0, 1), "domain=offset shots=n").data
-    np.testing.assert_allclose(result.swapaxes(0, 1), denoiser(stored).data, atol=1e-5)
+    sorted_so = denoiser(to_rsf(stored, "label2=Offset")).data  # prestack too
+    np.testing.assert_allclose(result.swapaxes(0, 1), sorted_so, atol=1e-5)
 
 
 def test_group_puts_gathers_side_by_side(denoiser):

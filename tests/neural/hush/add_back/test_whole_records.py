@@ -77,6 +77,9 @@ def test_real_records_keep_their_wavefields():
 import real, sfhush
 found = real.score(sfhush.denoise, real.records(), real.repeats(), edits=False)
 assert min(found["kept"].values()) > 0.9 and max(found["left"].values()) < 0.15
-assert max(found["louder"].values()) < 1.2 and sum(found["gain"].values()) > 3 * 4.5
+assert max(found["louder"].values()) < 1.2
+# The measure is NaN where the error left is less than the other blows can resolve.
+gains = [gain for gain in found["gain"].values() if gain == gain]
+assert len(gains) >= 2 and min(gains) > 4.5
 """
     subprocess.run([sys.executable, "-B", "-c", script], cwd=SCORECARD, check=True)
