@@ -10,7 +10,7 @@ from sfhush.arrays import Array, Mask
 from sfhush.dsp.tiling import across_axes, overlapping_tiles
 from sfhush.neural.hush.frames import TINY, Frames
 from sfhush.neural.hush.network import HushNet
-from sfhush.neural.hush.rates import lower_rate
+from sfhush.neural.hush.rates import rate_for_variety
 from sfhush.neural.runtime.device import Backend, to_array
 from sfhush.neural.runtime.inference import Runner
 
@@ -60,7 +60,7 @@ def local_mean(runner: Runner, passes: int, data: Array, live: Mask) -> Array:
     total = first.copy()
     for number, view in enumerate(VIEWS[1:passes], 1):
         one_pass = functools.partial(_local_pass, runner, view)
-        if number % 2 and (rate := lower_rate(data.shape[1])):
+        if number % 2 and (rate := rate_for_variety(first)):
             total += rate.estimated_again(one_pass, data, live, first)
         else:
             total += one_pass(data, live)

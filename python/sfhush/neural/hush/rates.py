@@ -16,6 +16,7 @@ from sfhush.dsp.windows import cross_fade
 _BAND_SHARE, _BAND_TOP = 0.9, 0.14  # that much of the signal stays under this frequency
 _FACTORS = (1.5, 2, 3, 4, 6, 8, 12, 16, 24)  # few, so that a survey's gathers share their sizes
 _FOR_VARIETY = 1.3  # at a rate this much lower, a network makes other mistakes
+_TOO_BROAD = 0.35  # for that: flat events that reached the lower Nyquist would look like stripes
 _FEWEST_SAMPLES = 48
 _MOST_TRACES = 64  # that are searched; more only cost time
 # Shares of the lower rate's band, over which its result gives way to the recorded rate's.
@@ -59,12 +60,21 @@ def lower_rate(samples: int, factor: float = _FOR_VARIETY) -> LowerRate | None:
     return LowerRate(samples, fewer) if fewer >= _FEWEST_SAMPLES else None
 
 
+def rate_for_variety(signal: Array) -> LowerRate | None:
+    """A slightly lower rate for a further pass, unless the signal's band would fill it."""
+    return lower_rate(signal.shape[1]) if _band_top(signal) < _TOO_BROAD else None
+
+
 def rate_for_signal(signal: Array, highest: float = _BAND_TOP) -> LowerRate | None:
     """The lowest rate that keeps the signal's band under `highest`; None if that is no lower."""
-    samples = signal.shape[1]
+    samples, top = signal.shape[1], _band_top(signal)
+    rates = (lower_rate(samples, factor) for factor in _FACTORS[::-1] if factor * top <= highest)
+    return next(filter(None, rates), None)
+
+
+def _band_top(signal: Array) -> float:
+    """The frequency under which most of the signal's energy lies."""
     power = np.square(fft.dct(signal[:: 1 + len(signal) // _MOST_TRACES]), dtype=float)
     # Traces are halfway to balanced, so that neither the loudest nor the empty ones rule.
     energy = np.cumsum(np.sum(power / np.sqrt(power.sum(1, keepdims=True) + 1e-60), 0))
-    top = float(np.searchsorted(energy, _BAND_SHARE * energy[-1]) + 1) / (2 * samples)
-    rates = (lower_rate(samples, factor) for factor in _FACTORS[::-1] if factor * top <= highest)
-    return next(filter(None, rates), None)
+    return float(np.searchsorted(energy, _BAND_SHARE * energy[-1]) + 1) / (2 * signal.shape[1])
