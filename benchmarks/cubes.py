@@ -52,7 +52,9 @@ def gains(bench: Bench) -> Iterator[Row]:
 
 
 def peers(bench: Bench) -> Iterator[Row]:
-    for name, whole in _cubes(bench).items():
+    cubes = _cubes(bench)
+    real = {name: cube for name, cube in cubes.items() if name != "generated"}
+    for name, whole in (real or cubes).items():
         clean = whole[_PEER_SIZE]
         noisy = _noisy(clean)
         ours, seconds = _best(clean, [functools.partial(sfhush.denoise, noisy, dim=3, workers=1)])
