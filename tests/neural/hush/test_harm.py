@@ -21,12 +21,12 @@ def test_the_hardest_cases_are_not_harmed(family):
         assert min(harm.gains(family, number)) > -harm.HARMFUL_LOSS, number
 
 
-@pytest.mark.xfail(reason="the misses that docs/benchmarks.md counts")
 @pytest.mark.parametrize(
-    "case", [("gathers after NMO", 0), ("8 to 24 traces", 15), ("8 to 24 traces", 27)]
+    ("family", "number", "loss"),
+    [("gathers after NMO", 0, 0.7), ("8 to 24 traces", 15, 1.4), ("8 to 24 traces", 27, 1.7)],
 )
-def test_the_known_misses_are_not_harmed(case):
-    assert min(harm.gains(*case)) > -harm.HARMFUL_LOSS
+def test_the_misses_that_the_benchmarks_count_get_no_worse(family, number, loss):
+    assert min(harm.gains(family, number)) > -loss - 0.4  # room for another processor's rounding
 
 
 @pytest.mark.parametrize("kind", NOISE_FREE)
