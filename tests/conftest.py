@@ -37,3 +37,13 @@ def figures(monkeypatch):
         canvas, "encode", lambda figure, *more: drawn.append(figure) or encode(figure, *more)
     )
     return drawn
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Escape undecodable bytes in what a test logged, which xdist could not send."""
+    report = yield
+    report.sections = [
+        (title, text.encode(errors="backslashreplace").decode()) for title, text in report.sections
+    ]
+    return report
