@@ -9,7 +9,7 @@ import torch
 
 import sfhush
 from measuring import Bench, Row, seconds, timed
-from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
+from sfhush.neural.dip.network import Generator
 from sfhush.neural.runtime.device import Backend
 from sfhush.neural.runtime.inference import Runner
 from sfhush.neural.sim.search import distance, nearest_blocks
@@ -18,7 +18,7 @@ from sfhush.neural.training.trainer import Trainer
 
 
 def dip_step(bench: Bench) -> Iterator[Row]:
-    code, target = torch.rand(1, INPUT_CHANNELS, 384, 512), torch.randn(1, 1, 384, 512)
+    code, target = torch.rand(1, Generator.input_channels, 384, 512), torch.randn(1, 1, 384, 512)
 
     def step(network: Generator, forward: Callable[[], torch.Tensor]) -> float:
         trainer = Trainer(network, [Adam(network.parameters(), 0.01)], 12, 0)

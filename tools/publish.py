@@ -12,10 +12,10 @@ from pathlib import Path
 
 from PIL import Image
 
+from sfhush.madagascar.pages import FIGURE, TABLE
+
 ROOT = Path(__file__).resolve().parents[1]
 _WIDEST = 1200
-_TABLE = re.compile(r"<!-- table (\w+)/([\w-]+) -->\n(.*?)<!-- end -->", re.DOTALL)
-_FIGURE = re.compile(r"\(([\w./]*figures/(\w+)/([\w-]+)\.jpg)\)")
 
 
 def publish(root: Path, book: Path, flows: Collection[str] = ()) -> list[str]:
@@ -37,9 +37,9 @@ def publish(root: Path, book: Path, flows: Collection[str] = ()) -> list[str]:
         return f"<!-- table {match[1]}/{match[2]} -->\n{rows}<!-- end -->"
 
     for page in [root / "README.md", *sorted(root.glob("docs/**/*.md"))]:
-        text = _TABLE.sub(table, page.read_text())
+        text = TABLE.sub(table, page.read_text())
         page.write_text(text)
-        for link, flow, name in _FIGURE.findall(text):
+        for link, flow, name in FIGURE.findall(text):
             if path := built(flow, f"{name}.png"):
                 _save_jpeg(path, page.parent / link)
     return missing

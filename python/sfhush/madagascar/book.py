@@ -1,48 +1,35 @@
 """What the book's flows share. Its scons arguments are listed in docs/book.md."""
 
+import ast
 import math
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from SCons.Script import ARGUMENTS
 
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
-from sfhush.madagascar import proj
-from sfhush.madagascar.commands import assignment
+from sfhush.madagascar import matching, proj, stored
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
 from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
-from sfhush.madagascar.proj import Flow, project
-from sfhush.madagascar.steps import Timed, Write, as_rsf
+from sfhush.madagascar.proj import project
+from sfhush.madagascar.scales import SCALE as SCALE
+from sfhush.madagascar.scales import Flow as Flow
+from sfhush.madagascar.scales import by_scale as by_scale
+from sfhush.madagascar.scales import passed_on as passed_on
+from sfhush.madagascar.scales import scaled
+from sfhush.madagascar.steps import Timed, Write, as_rsf, load
 from sfhush.madagascar.steps import seconds as seconds  # released flows import it from here
+from sfhush.madagascar.titles import Label, Title, shown
 
-T = TypeVar("T")
-
-_SCALES = ("smoke", "default", "paper")
-_NETWORKS = ("", "dip", "tae", "sim", "gan", "gantrain")
 _WEIGHTS = sorted(map(str, Path(__file__).parents[1].rglob("*.safetensors")))
-SCALE = ARGUMENTS.get("scale", "default")
-if SCALE not in _SCALES:
-    sys.exit(f"scons: scale={SCALE} must be one of {', '.join(_SCALES)}")
 
 _claims: list[Claim] = []
-_tabled: list[Number] = []
+_tabled: dict[str, Number] = {}
 _declared: set[str] = set()
-
-
-def by_scale(smoke: T, default: T, paper: T) -> T:
-    return (smoke, default, paper)[_SCALES.index(SCALE)]
-
-
-def passed_on(flow: str) -> str:
-    """The flow with the user's threads= and, for a network, device=."""
-    is_network = flow.split()[0].removeprefix("hush") in _NETWORKS
-    keys = ("threads", "device") if is_network else ("threads",)
-    return " ".join([flow, *(assignment(key, ARGUMENTS[key]) for key in keys if key in ARGUMENTS)])
 
 
 def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) -> None:
@@ -52,8 +39,29 @@ def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) 
         targets, source, passed_on(flow) + " noise=${TARGETS[1]}" + " curve=${TARGETS[2]}" * curve
     )
     Timed(name, built)
-    if flow.split()[0] == "hush":
+    if flow.split()[0] in ("hush", "sfhush"):
         project.Depends(built, _WEIGHTS)
+
+
+def DenoiseAsMuch(
+    name: str, source: str, flow: str, rival: str, knob: str, span: tuple[float, float]
+) -> Title:
+    """Denoise, with `knob` set within `span` to remove as much energy as the result `rival` did.
+
+    The setting is found in Python and goes to `name.par`. It gives the whole command, as a title.
+    """
+    program, *words = scaled(flow).split()
+    fixed = {key: ast.literal_eval(value) for key, value in (word.split("=") for word in words)}
+    files, par = [f"{source}.rsf", f"{rival}.rsf"], f"{name}.par"
+
+    def search() -> str:
+        noisy, result = (load(file)[1] for file in files)
+        method = program.removeprefix("sfhush")
+        return f"{knob}={matching.equal_setting(noisy, result, method, knob, span, **fixed)[0]:g}\n"
+
+    _write(par, files, (program, fixed, knob, span), search)
+    Denoise(name, [source, par], flow + " par=${SOURCES[1]}")
+    return f"{scaled(flow)} {knob}=" + shown(Number.from_file(par, knob), ".3g")
 
 
 def score(key: str, result: str, against: str) -> Number:
@@ -62,8 +70,13 @@ def score(key: str, result: str, against: str) -> Number:
     target = f"{result}.{role}-score"
     if target not in _declared:
         _declared.add(target)
-        Flow(target, [result, against], f"hushscore {role}=${{SOURCES[1]}}")
+        Flow(target, [result, against], f"sfhushscore {role}=${{SOURCES[1]}}")
     return Number.from_file(target, key)
+
+
+def scored(label: Label, result: str, clean: str) -> Title:
+    """Make a panel's title of the label and the result's SNR."""
+    return label + ", SNR " + shown(score("snr", result, clean), ".2f") + " dB"
 
 
 def blind_scores(result: str, noisy: str) -> list[Number]:
@@ -102,7 +115,7 @@ def Marmousi(name: str, needed_for: str) -> bool:
         Flow(
             name,
             [path],
-            "hushsynth impedance=$SOURCE frequency=25 | hushwindow f=270,400 n=256,384",
+            "sfhushsynth impedance=$SOURCE frequency=25 | sfhushwindow f=270,400 n=256,384",
             stdin=0,
         )
     return bool(path)
@@ -128,7 +141,10 @@ def Series(
 
 def Table(name: str, rows: Sequence[Sequence[Cell]]) -> Any:
     numbers = [cell for row in rows for cell in row if isinstance(cell, Number)]
-    _tabled.extend(numbers)
+    for row in rows:
+        for head, cell in zip(rows[0], row, strict=True):
+            if isinstance(cell, Number):
+                _tabled[f"{name}: {row[0]}, {head}"] = cell
     return _write(
         f"Fig/{name}.md",
         [file for number in numbers for file in number.files],
@@ -163,23 +179,40 @@ def claim(
 
 
 def End() -> None:
+    """Add the table of claims, and the targets check, test and lock."""
     header: list[Cell] = ["Claim", "Published", "Ours", "Held"]
-    files = [file for item in _claims for file in item.ours.files]
     _write(
         "Fig/claims.md",
-        files,
+        [file for item in _claims for file in item.ours.files],
         _claims,
         lambda: markdown([header, *(item.row() for item in _claims)]),
     )
-    project.AlwaysBuild(project.Alias("check", [], project.Action(_check, None)))
+    numbers = _tabled | {f"claims: {item.text}": item.ours for item in _claims}
+    files = sorted({file for number in numbers.values() for file in number.files})
+    store = Path(f"stored-{SCALE}.json")
+    _Checking("check", [], lambda: [*_failed_claims(), *_missing()])
+    _Checking("test", files, lambda: [*_failed_claims(), *stored.differences(numbers, store)])
+    _Checking("lock", files, lambda: stored.lock(numbers, store))
     proj.End()
 
 
-def _check(target: object, source: object, env: object) -> int:
-    """Check the claims. It builds nothing, so a number that was never made is a failure."""
-    faults = [fault for item in _claims if (fault := item.fault())]
-    faults += [f"missing: {number}" for number in _tabled if math.isnan(number.read())]
-    for fault in dict.fromkeys(faults):
-        print(f"check: {fault}")
-    print(f"check: {len(faults)} faults in {len(_claims)} claims and {len(_tabled)} table entries")
-    return 1 if faults else 0
+def _failed_claims() -> list[str]:
+    return [fault for item in _claims if (fault := item.fault())]
+
+
+def _missing() -> list[str]:
+    return [f"missing: {name}" for name, number in _tabled.items() if math.isnan(number.read())]
+
+
+def _Checking(name: str, files: Sequence[str], find_faults: Callable[[], list[str]]) -> None:
+    """Declare a target that builds the files, and then fails if it finds a fault."""
+
+    def action(target: object, source: object, env: object) -> int:
+        faults = dict.fromkeys(find_faults())
+        for fault in faults:
+            print(f"{name}: {fault}")
+        counts = f"{len(_claims)} claims and {len(_tabled)} table entries"
+        print(f"{name}: {len(faults)} faults in {counts}")
+        return 1 if faults else 0
+
+    project.AlwaysBuild(project.Alias(name, files, project.Action(action, None)))

@@ -103,8 +103,14 @@ CUTS = {
         "017862de2425ccd3006403c806bdc5f0adaa0a403e89d920638ed58041944429",
     ),
     "f3": Cut(
-        "f3", lambda path: np.fromfile(path, ">f4").reshape(951, 242), 951, _samples(242),
+        "f3", lambda path: np.fromfile(path, ">f4").reshape(951, 242), 951,
+        Axis(242, 0.004, 0, "Time from the top of the cut", "s"),
         "abe29f8546da025b006918f4282193b426bbea1ca24b3a5cdf261f8ae8951345",
+    ),
+    "freeusp": Cut(
+        "freeusp", lambda path: np.fromfile(path, "<f4").reshape(-1, 751)[:400], 400,
+        Axis(751, 0.004, 0, "Time", "s"),
+        "338f33a6985c99bc4b877ed9ab8001a39294fe25517d5dbbb92e89e9c95cf33c",
     ),
     "forge": Cut(
         "forge", lambda path: np.fromfile(path, "<f4").reshape(960, 500), 960, _samples(500),

@@ -75,6 +75,14 @@ DATASETS = {
         "xinwucwp/mhe/a458d9bd5185cde0e03fc95dd4df3f91174f4872/data/2d/f3d/f3d178Sub2.dat",
         "2952db4c32ebf93b383e6c8b2bd6802a2b887a22997545a4058bd97d876da46f",
     ),
+    "f3cube": Dataset(
+        "equinor/segyio/ce7bf86e4bee75f3296a5a756fa123e981a04fea/test-data/f3.sgy",
+        "6008d05547c6b8f6050cea7ca4683f1be3fac260235cad47eb5e61ee05d2ce23",
+    ),
+    "freeusp": Dataset(
+        f"{_CHEN}/asa/freeusp/stack.bin",
+        "3cd287f54b6fa13645932e4b6f39aacc072015565057ce5bff2cae35c51d4768",
+    ),
     "viking": Dataset(
         "equinor/segyio/ce7bf86e4bee75f3296a5a756fa123e981a04fea/python/tutorials/viking_small.segy",
         "472c0ccf4577ab94e021ff82726cc8bfae8f894bf0de889d28289a7030fa4eed",

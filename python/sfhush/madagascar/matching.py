@@ -11,7 +11,14 @@ _HALVINGS = 7  # of a range of settings, to under 1% of its logarithmic width
 def as_strong(
     noisy: Array, rival: Array, method: str, knob: str, span: tuple[float, float], **fixed: object
 ) -> Array:
-    """A method's result, with `knob` set within `span` to remove as much energy as the rival did.
+    """A method's result at the setting that `equal_setting` finds."""
+    return equal_setting(noisy, rival, method, knob, span, **fixed)[1]
+
+
+def equal_setting(
+    noisy: Array, rival: Array, method: str, knob: str, span: tuple[float, float], **fixed: object
+) -> tuple[float, Array]:
+    """Find the `knob` within `span` that removes as much energy as the rival did, and its result.
 
     Leakage depends on the energy removed, so only then can the two be compared by it. `span` goes
     from the mildest setting to the strongest. If both are integers, only integers are tried.
@@ -31,7 +38,8 @@ def as_strong(
                 noisy, check=False, threads=1, **fixed, **{knob: setting}
             )
         mild, strong = (middle, strong) if excess(setting) < 0 else (mild, middle)
-    return np.asarray(results[min(results, key=lambda setting: abs(excess(setting)))])
+    nearest = min(results, key=lambda setting: abs(excess(setting)))
+    return nearest, np.asarray(results[nearest])
 
 
 def removed(noisy: Array, result: Array, gain: float = 1) -> Array:

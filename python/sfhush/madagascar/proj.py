@@ -2,11 +2,12 @@
 
 import importlib.util
 
-if importlib.util.find_spec("rsf"):
+HAS_MADAGASCAR = importlib.util.find_spec("rsf") is not None
+if HAS_MADAGASCAR:
     from rsf.proj import End, Flow, Result, project
 
     import sfhush.madagascar.register  # noqa: F401
 else:
     from sfhush.madagascar.standin import End, Flow, Result, project
 
-__all__ = ["End", "Flow", "Result", "project"]
+__all__ = ["HAS_MADAGASCAR", "End", "Flow", "Result", "project"]

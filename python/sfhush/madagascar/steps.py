@@ -34,12 +34,18 @@ def Write(target: str, sources: Sequence[str], signature: object, make: Callable
 def Compute(
     name: str, sources: Sequence[str], function: Callable[..., Array], **settings: object
 ) -> None:
-    """Apply `function` to the samples of RSF sources. The result has the first one's axes."""
+    """Apply `function` to the samples of RSF sources.
+
+    The result has the first one's axes. If its size differs, it is a stack of such sections.
+    """
     files = [f"{source}.rsf" for source in sources]
 
     def make() -> bytes:
         axes, arrays = zip(*map(load, files), strict=True)
-        return as_rsf(function(*arrays, **settings), axes[0])
+        result = function(*arrays, **settings)
+        if result.size == arrays[0].size:
+            return as_rsf(result, axes[0])
+        return as_rsf(result, [*axes[0][:2], Axis(len(result), 1, 1, "Section")])
 
     code = inspect.getsource(inspect.getmodule(function) or function)
     Timed(

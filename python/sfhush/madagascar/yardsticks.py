@@ -1,5 +1,7 @@
 """What the book measures the denoisers against, where no program gives it."""
 
+import math
+
 import numpy as np
 
 from sfhush.arrays import Array, energy
@@ -8,6 +10,7 @@ from sfhush.neural.sim.replacement import training_label
 from sfhush.noise.shrink import squared
 
 _ORACLE_WINDOWS = (16, 32, 64)  # sides, in traces and samples
+_BLUR_WIDTHS = np.arange(0.5, 2.01, 0.1)  # deviations, in traces and samples
 _SPECTRUM_SMOOTHING = 3  # cells: enough that no single draw of the noise shows
 
 
@@ -39,6 +42,34 @@ def bm3d(noisy: Array, noise: Array) -> Array:
     profile = bm3d.BM3DProfile()
     profile.num_threads = 1  # with more, its result varies between runs
     return np.asarray(scale * bm3d.bm3d(noisy / scale, power.clip(0), profile))
+
+
+def blurred(noisy: Array, clean: Array) -> Array:
+    """A Gaussian blur, as wide on both axes, of the width that does best against the clean data."""
+    from scipy.ndimage import gaussian_filter
+
+    results = (gaussian_filter(noisy, width) for width in _BLUR_WIDTHS)
+    return np.asarray(min(results, key=lambda result: energy(result - clean)))
+
+
+def min_max_scaled(values: Array, clean: Array) -> Array:
+    """The values on the scale that takes the clean data from 0 to 1, as images are scored."""
+    return np.asarray((values - clean.min()) / np.ptp(clean))
+
+
+def lines_at_random(cubes: Array, shares: tuple[float, float]) -> Array:
+    """The lines between two shares of a fixed random order, so that other shares give others."""
+    lines = cubes.reshape(-1, *cubes.shape[-2:])
+    first, last = (round(share * len(lines)) for share in shares)
+    return lines[np.random.default_rng(0).permutation(len(lines))[first:last]]
+
+
+def nearest_lines(noisy: Array, examples: Array) -> Array:
+    """For each noisy line, the clean example that differs least from it."""
+    size = math.prod(noisy.shape[-2:])
+    known = examples.reshape(-1, size).astype(float)
+    distances = np.square(known).sum(1) - 2 * noisy.reshape(-1, size) @ known.T
+    return known[distances.argmin(1)].reshape(noisy.shape)
 
 
 def similarity_label(noisy: Array) -> Array:

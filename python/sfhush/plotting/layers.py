@@ -16,6 +16,7 @@ _STEPS = {
     "avg_pool2d": "mean pool",
     "interpolate": "upsample",
     "tanh": "tanh",
+    "sigmoid": "sigmoid",
 }
 
 
@@ -96,9 +97,10 @@ def layers_of(network: nn.Module, channels: int, side: int, shown_channels: int)
     return watcher.layers
 
 
-def paper_network(name: str) -> list[Layer]:
-    """List the layers of a paper's network, at the program's default sizes."""
-    from sfhush.neural.dip.network import INPUT_CHANNELS, Generator
+def paper_network(name: str, published: bool = False) -> list[Layer]:
+    """List the layers of a paper's network, at the program's default or published sizes."""
+    from sfhush.neural.dip.network import Generator
+    from sfhush.neural.dip.notebook import NotebookGenerator
     from sfhush.neural.gan.method import GanTraining
     from sfhush.neural.gan.networks import PatchGan, generator
     from sfhush.neural.runtime.weights import SavedModel
@@ -106,11 +108,12 @@ def paper_network(name: str) -> list[Layer]:
     from sfhush.neural.tae.method import Tae
 
     if name == "dip":
-        return layers_of(Generator(), INPUT_CHANNELS, 512, INPUT_CHANNELS)
+        dip = NotebookGenerator() if published else Generator()
+        return layers_of(dip, dip.input_channels, 512, dip.input_channels)
     if name in ("tae", "sim"):
         method = Tae() if name == "tae" else Sim()
         return layers_of(method.network(SavedModel("", method.shape(), {})), 2, method.patch, 1)
-    plan = GanTraining(arch="original" if name == "original" else "improved")
+    plan = GanTraining(arch="original" if name == "original" else "improved", published=published)
     network = (
         PatchGan(plan.filters) if name == "critic" else generator(SavedModel("", plan.shape(), {}))
     )

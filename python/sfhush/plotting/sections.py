@@ -1,6 +1,8 @@
 """Drawing sections, cubes and curves on axes."""
 
+import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -94,10 +96,16 @@ def draw_cube(
 
 
 def draw_curves(
-    axes: Axes, curves: Sequence[tuple[str, Axis, Array]], quantity: str, log: bool = False
+    axes: Axes,
+    curves: Sequence[tuple[str, Axis, Array]],
+    quantity: str,
+    log: bool = False,
+    styles: Sequence[dict[str, Any]] = (),
 ) -> None:
-    for name, along, values in curves:
-        axes.plot(along.values(), values, "o-" if along.n <= 16 else "-", lw=1, ms=3, label=name)
+    """Draw named curves. `styles` are matplotlib's keywords for each in turn."""
+    for (name, along, values), style in zip(curves, itertools.cycle(styles or [{}])):
+        marker = "o" if along.n <= 16 else ""
+        axes.plot(along.values(), values, marker=marker, lw=1, ms=3, label=name, **style)
     axes.set(xlabel=axis_label(curves[0][1], "Sample"), ylabel=quantity)
     if log:
         axes.set_yscale("log")

@@ -9,6 +9,8 @@ from sfhush.errors import HushError
 from sfhush.programs.figures import Picture
 from sfhush.settings import Settings, param
 
+_WIDEST = 16  # inches, beyond which a page cannot show the labels
+
 
 @dataclass(frozen=True, kw_only=True)
 class Draw(Settings):
@@ -17,6 +19,7 @@ class Draw(Settings):
         "the network to draw; the last three are the CycleGAN's generators and discriminator",
         choices=("dip", "tae", "sim", "improved", "original", "critic"),
     )
+    published: bool = param(False, "draw the network of published=y, not the default one")
     table: bool = param(False, "write the network's layers as a Markdown table instead")
     boxes: tuple[str, ...] = param((), "texts of a block diagram, row by row, with : between")
     columns: int = param(4, "boxes in a row", low=1, high=20)
@@ -54,8 +57,8 @@ def draw(call: Call) -> None:
         from sfhush.plotting.layers import paper_network
         from sfhush.plotting.tables import markdown_table
 
-        layers = paper_network(settings.network)
-        size = (max(7, 0.5 * len(layers)), 6)
+        layers = paper_network(settings.network, settings.published)
+        size = (min(max(7, 0.5 * len(layers)), _WIDEST), 6)
         if settings.table:
             rows = [
                 [

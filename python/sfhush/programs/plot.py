@@ -2,8 +2,9 @@
 
 import itertools
 import math
+import textwrap
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sfhush.cli.common import Nulls, Picking, Reading
 from sfhush.cli.program import Call, Program
@@ -19,7 +20,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CURVES = 50
+_STYLES: dict[str, dict[str, Any]] = {
+    "faint": {"color": "0.75"},
+    "solid": {},
+    "dashed": {"color": "black", "linestyle": "--"},
+}
 _LARGEST_CUBE = 2**27
+_LETTERS_PER_INCH = 11  # of a title, over the width of its panel with the axis labels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,12 +48,16 @@ class Plot(Settings):
     )
     curves: tuple[int, ...] = param((), "how many of the curves go in each panel", low=1)
     titles: tuple[str, ...] = param((), "titles of the panels of curves, with : between")
+    styles: tuple[str, ...] = param(
+        (), "faint, solid or dashed for the curves of a panel, in turn, with : between"
+    )
     box: tuple[float, ...] = param(
         (), "boxes to mark, each as first and last time, first and last position"
     )
     color: str | None = param(
         None, "a matplotlib colour map; gray by default, or viridis for a map"
     )
+    square: bool = param(False, "draw a trace as wide as a sample is tall")
     bar: bool = param(True, "draw a scale bar")
     log: bool = param(False, "give curves a logarithmic axis")
     sidebyside: bool = param(False, "show all gathers next to each other, instead of one")
@@ -59,6 +70,8 @@ class Plot(Settings):
         super().__post_init__()
         if len(self.box) % 4:
             raise HushError("box= needs four numbers for each box")
+        if unknown := [style for style in self.styles if style not in _STYLES]:
+            raise HushError(f"styles= has {unknown[0]!r}, which is none of {', '.join(_STYLES)}")
 
 
 def plot(call: Call) -> None:
@@ -81,9 +94,8 @@ def plot(call: Call) -> None:
     columns = min(settings.columns, count + len(settings.blanks))
     rows = math.ceil((count + len(settings.blanks)) / columns)
     size = ((7, 4.5), (4.3, 3.2))[count > 1] if kind == "curves" else ((7, 6), (3.6, 4))[count > 1]
-    with canvas(
-        (settings.width or size[0]) * columns, (settings.height or size[1]) * rows
-    ) as figure:
+    width = settings.width or size[0]
+    with canvas(width * columns, (settings.height or size[1]) * rows) as figure:
         places = [k for k in range(1, rows * columns + 1) if k not in settings.blanks][:count]
         panels = [figure.add_subplot(rows, columns, place) for place in places]
         names = [printable(name) for name in settings.names]
@@ -94,7 +106,7 @@ def plot(call: Call) -> None:
             _images(call, figure, panels, sections, kind, sources)
             names = names or [sections[0].name] * (count == 1)
         for axes, name in zip(panels, names, strict=False):
-            axes.set_title(name)
+            axes.set_title(textwrap.fill(name, int(_LETTERS_PER_INCH * width)))
         if call[Picture].title:
             figure.suptitle(printable(call[Picture].title))
         call[Picture].write(call, figure)
@@ -141,6 +153,8 @@ def _images(
                 axes, section.data, section.time, section.across, limits, colours
             )
             drawing.draw_boxes(axes, settings.box)
+            if settings.square:
+                axes.set_box_aspect(section.time.n / section.across.n)
     if settings.bar:
         figure.colorbar(image, ax=panels, pad=0.01, aspect=30, fraction=0.04)
 
@@ -171,7 +185,8 @@ def _curves(
         quantity, along, _ = part[0][1]
         if (first := alike.setdefault((quantity, along), axes)) is not axes:
             axes.sharey(first)
-        draw_curves(axes, [(name, *trace[1:]) for name, trace in part], quantity, settings.log)
+        curves = [(name, *trace[1:]) for name, trace in part]
+        draw_curves(axes, curves, quantity, settings.log, [_STYLES[s] for s in settings.styles])
 
 
 PROGRAM = Program(

@@ -1,5 +1,6 @@
 """Fitting the generator to one panel, and deciding when to stop."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,7 +8,8 @@ import torch
 
 from sfhush.arrays import Array, round_up
 from sfhush.method import Panel
-from sfhush.neural.dip.network import INPUT_CHANNELS, MULTIPLE, Generator
+from sfhush.neural.dip.network import MULTIPLE, Generator
+from sfhush.neural.dip.notebook import NotebookGenerator
 from sfhush.neural.dip.settings import DipSettings
 from sfhush.neural.runtime.device import Backend, to_array
 from sfhush.neural.training.optimizers import Adam
@@ -41,6 +43,14 @@ def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
     return stopping.best
 
 
+def _generator(
+    panel: Panel, settings: DipSettings, backend: Backend
+) -> Generator | NotebookGenerator:
+    if settings.published:
+        return NotebookGenerator(float(panel.data.min()), float(panel.data.max()))
+    return Generator(fused=backend.is_cpu)
+
+
 def iterates(
     panel: Panel, settings: DipSettings, backend: Backend, stopping: EarlyStopping[Array]
 ) -> Iterator[tuple[Array, float]]:
@@ -52,14 +62,15 @@ def iterates(
     traces, samples = panel.data.shape
     # The deepest level needs more than one value to normalise.
     height, width = (max(round_up(n, MULTIPLE), 2 * MULTIPLE) for n in (traces, samples))
-    shape, size = (1, height, width, INPUT_CHANNELS), height * width * INPUT_CHANNELS
+    network = backend.build(lambda: _generator(panel, settings, backend), settings.seed)
+    shape = (1, height, width, network.input_channels)
+    size = math.prod(shape)
     rng = np.random.default_rng(settings.seed)
     code = backend.tensor(_INPUT_RANGE * rng.random(size, np.float32))
     # A new slice of this at each step does as well as fresh noise, and costs nothing.
     noise = backend.tensor(_INPUT_RANGE * rng.standard_normal(4 * size, np.float32))
     shares = panel.live * panel.density
     target, weight = backend.tensor(panel.data), backend.tensor(shares / shares.sum())
-    network = backend.build(lambda: Generator(fused=backend.is_cpu), settings.seed)
     steps = settings.niter or settings.maxiter
     trainer = Trainer(network, [Adam(network.parameters(), settings.lr)], steps, settings.seed)
     mean = torch.zeros_like(target)

@@ -6,20 +6,19 @@ from torch.nn import functional
 
 from sfhush.neural.layers.folding import unfold
 
-INPUT_CHANNELS = 4
 WIDTHS = (8, 16, 32, 64, 128)
 SKIPS = (0, 0, 4, 4, 0)
 MULTIPLE = 2 ** len(WIDTHS)
 _SLOPE = 0.2
 
 
-def _normalised(channels: int) -> list[nn.Module]:
+def normalised(channels: int) -> list[nn.Module]:
     return [nn.BatchNorm2d(channels, track_running_stats=False), nn.LeakyReLU(_SLOPE, inplace=True)]
 
 
 def _unit(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
     convolution = nn.Conv2d(inputs, outputs, size, stride, size // 2, bias=False)
-    return nn.Sequential(convolution, *_normalised(outputs))
+    return nn.Sequential(convolution, *normalised(outputs))
 
 
 class Up(nn.Module):
@@ -29,7 +28,7 @@ class Up(nn.Module):
         super().__init__()
         self.is_fused = fused
         self.wide = nn.Conv2d(inputs, outputs, 3, bias=False)
-        self.rest = nn.Sequential(*_normalised(outputs), *_unit(outputs, outputs, 1))
+        self.rest = nn.Sequential(*normalised(outputs), *_unit(outputs, outputs, 1))
 
     def forward(self, x: Tensor, skip: Tensor | None) -> Tensor:
         return self.rest(self._fused(x, skip) if self.is_fused else self._plain(x, skip))
@@ -59,14 +58,16 @@ def _with_upsampling(kernel: Tensor) -> Tensor:
 
 
 class Generator(nn.Module):
-    """The paper's encoder and decoder, with two skips.
+    """The default encoder and decoder, with two skips.
 
     `fused` gives the same result without making the upsampled images. It is for the CPU.
     """
 
+    input_channels = 4
+
     def __init__(self, fused: bool = False) -> None:
         super().__init__()
-        inputs, deeper = (INPUT_CHANNELS, *WIDTHS[:-1]), (*WIDTHS[1:], WIDTHS[-1])
+        inputs, deeper = (self.input_channels, *WIDTHS[:-1]), (*WIDTHS[1:], WIDTHS[-1])
         self.down = nn.ModuleList(
             nn.Sequential(_unit(n, width, stride=2), _unit(width, width))
             for n, width in zip(inputs, WIDTHS, strict=True)

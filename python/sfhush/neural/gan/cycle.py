@@ -37,12 +37,12 @@ class _Additions:
 
     schedule: Schedule
     average: float  # memory of the running average of the denoiser's weights
-    anchor_steps: int  # for which each generator is held near its input
+    hands_on_noise: bool  # from the generator that removes it to the one that adds it
     polarities: tuple[int, ...]  # one of which multiplies each patch
 
 
-_OURS = _Additions(fading(0.5), average=0.995, anchor_steps=40, polarities=(-1, 1))
-_NONE = _Additions(constant, average=0.0, anchor_steps=0, polarities=(1,))
+_OURS = _Additions(fading(0.5), average=0.995, hands_on_noise=True, polarities=(-1, 1))
+_NONE = _Additions(constant, average=0.0, hands_on_noise=False, polarities=(1,))
 
 
 class History(nn.Module):
@@ -132,12 +132,14 @@ def train(
     for step, rng in trainer:
         drawn = (_flipped(patches.draw(rng, plan.batch), added.polarities, rng) for patches in sets)
         real = [backend.tensor(patches) for patches in drawn]
-        fake = [make(side, real[1 - side]) for side in (0, 1)]
+        denoised = make(0, real[1])
+        to_noise, cycled = real[0], denoised
+        if added.hands_on_noise:
+            to_noise, cycled = _with_noise(real[0], real[1] - denoised, rng), real[1]
+        fake = [denoised, make(1, to_noise)]
         terms = [judge(side, fake[side], True) for side in (0, 1)]
-        terms += [plan.cycle * _l1(make(side, fake[1 - side]), real[side]) for side in (0, 1)]
-        if step < added.anchor_steps:
-            # Two generators that both reverse polarity would satisfy every other loss.
-            terms += [plan.cycle * _l1(fake[side], real[1 - side]) for side in (0, 1)]
+        terms += [plan.cycle * _l1(make(0, fake[1]), real[0])]
+        terms += [plan.cycle * _l1(make(1, cycled), real[1])]
         if plan.identity:
             terms += [plan.identity * _l1(make(0, real[0]), real[0])]
         trainer.descend(torch.stack(terms).sum(), optimizers[0])
@@ -146,6 +148,17 @@ def train(
         trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
         update_average(gan.denoiser, gan.generators[0], step, added.average)
     return SavedModel(shape.kind, shape.settings, gan.weights()), trainer.history
+
+
+def _with_noise(clean: Tensor, removed: Tensor, rng: Generator) -> Tensor:
+    """Add to clean patches what was removed from noisy ones, each with a random sign.
+
+    No network can restore random noise that is gone. Asked to, the two generators learn to pass it
+    on as a faint pattern, at a gain that grows until a step of training saturates one of them.
+    With a fixed sign, a bias that the denoiser draws would cancel itself in the cycle, and drift.
+    """
+    signs = removed.new_tensor(rng.choice([-1, 1], (len(removed), 1, 1, 1)))
+    return clean + signs * removed.detach()  # whose peak's channel is zero
 
 
 def _l1(made: Tensor, real: Tensor) -> Tensor:

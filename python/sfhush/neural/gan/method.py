@@ -52,6 +52,9 @@ class GanTraining(GanSettings):
 
     The noisy data come on stdin. Without clean=, folded and faulted models are generated with
     the noisy data's spectrum. Killed training resumes when the same command is run again.
+
+    Choose sfhush instead unless you have clean data like your own and many files of one kind:
+    it needs no training, takes seconds, and scores higher in our comparisons.
     """
 
     def train(
