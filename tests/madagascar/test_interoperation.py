@@ -237,6 +237,14 @@ def test_the_flow_in_the_docs(root):
 
 def test_the_book_runs_on_rsf_proj(root):
     shutil.copy(ROOT / "book/liu/SConstruct", ".")
-    log = works("scons scale=smoke download=n Fig/table1.md Fig/fig01.png", **root[1])
+    scons, places = (
+        "scons scale=smoke download=n",
+        root[1] | {"RSFFIGS": str(Path("figs").absolute())},
+    )
+    log = works(f"{scons} Fig/table1.md Fig/fig01.png fig03.lock fig03.test", **places)
     assert b"hushdip" in log
     assert "With NMO" in Path("Fig/table1.md").read_text()
+    assert next(Path("figs").rglob("fig03.vpl")).read_bytes() == Path("Fig/fig03.vpl").read_bytes()
+    assert b"sfhushdip published=y, SNR" in Path("Fig/fig03.vpl").read_bytes()
+    for target in ("fig03.view", "fig03.flip", "view"):
+        assert b"sfpen Fig/fig03.vpl" in works(f"{scons} -n {target}", **places)

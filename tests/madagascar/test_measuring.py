@@ -45,6 +45,21 @@ def test_the_oracle_keeps_only_the_noise_that_shares_a_plane_waves_cells():
     assert snr(wave, yardsticks.oracle(data, np.stack([wave, wave]))[1]) > snr(wave, data[1]) + 15
 
 
+def test_lines_are_split_without_overlap_and_the_nearest_is_found():
+    cubes = np.random.default_rng(0).standard_normal((2, 10, 16, 16))
+    parts = [yardsticks.lines_at_random(cubes, shares) for shares in [(0, 0.8), (0.8, 1)]]
+    assert [len(part) for part in parts] == [16, 4]
+    assert sorted(np.concatenate(parts)[:, 0, 0]) == sorted(cubes[..., 0, 0].ravel())
+    np.testing.assert_array_equal(yardsticks.nearest_lines(noisy(parts[1]), cubes), parts[1])
+
+
+def test_min_max_scaling_adds_the_energy_of_its_offset_to_any_snr():
+    added = 10 * np.log10(np.sum((CLEAN - CLEAN.min()) ** 2) / np.sum(CLEAN**2))
+    clean, data = (yardsticks.min_max_scaled(values, CLEAN) for values in (CLEAN, noisy(CLEAN)))
+    assert (clean.min(), clean.max()) == (0, 1)
+    assert snr(clean, data) == pytest.approx(snr(CLEAN, noisy(CLEAN)) + added, abs=0.01)
+
+
 def test_as_strong_removes_what_the_rival_did():
     data = noisy(CLEAN)
     rival = sfhush.fx(data, eps=1.0)

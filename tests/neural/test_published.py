@@ -11,14 +11,17 @@ import sfhush
 from helpers import events, noisy, run
 from sfhush.method import Panel
 from sfhush.neural.dip.method import Dip
+from sfhush.neural.dip.notebook import NotebookGenerator
 from sfhush.neural.gan import cycle
 from sfhush.neural.gan.method import Gan, GanTraining
+from sfhush.neural.gan.networks import generator
 from sfhush.neural.runtime.weights import SavedModel
 from sfhush.neural.sim.method import Sim
 from sfhush.neural.tae.method import Tae
 from sfhush.neural.tae.network import TiedAutoencoder
 from sfhush.neural.training.optimizers import Adam
 from sfhush.neural.training.trainer import Trainer
+from sfhush.plotting.layers import paper_network
 
 DATA = noisy(events(32, 32))
 
@@ -26,7 +29,7 @@ DATA = noisy(events(32, 32))
 @pytest.mark.parametrize(
     ("kind", "papers"),
     [
-        (Dip, {"niter": 1500, "jitter": 0, "average": 0, "guard": False}),
+        (Dip, {"niter": 1500, "lr": 0.01, "jitter": 1 / 3, "average": 0.99, "guard": False}),
         (Tae, {"patches": 25000, "frozen": True, "stop": False, "average": 0, "guard": False}),
         (Sim, {"stop": False, "average": 0, "guard": False}),
         (Gan, {"guard": False}),
@@ -85,7 +88,7 @@ def test_frozen_weights_get_the_encoders_gradient_alone():
 
 
 @pytest.mark.parametrize("published", [False, True])
-def test_the_cyclegan_drops_decay_anchor_polarity_flips_and_averaging(published, monkeypatch):
+def test_the_cyclegan_drops_decay_polarity_flips_and_averaging(published, monkeypatch):
     rates, compared = [], []
     step, l1 = Adam.step, cycle._l1
     monkeypatch.setattr(Adam, "step", lambda *args: rates.append(args[-1]) or step(*args))
@@ -99,5 +102,39 @@ def test_the_cyclegan_drops_decay_anchor_polarity_flips_and_averaging(published,
     is_last = torch.equal(weights["denoiser.output.weight"], weights["makers.0.output.weight"])
     assert is_last == published
     assert (len(set(rates)) == 1) == published
-    assert len(compared) == 4 * (2 if published else 4)
+    assert len(compared) == 4 * 2
     assert all(real[:, 0].min() > 0 for real in compared) == published
+
+
+def test_the_published_generator_is_the_notebooks():
+    layers = paper_network("dip", published=True)
+    skips = [layer.shape for layer in layers if layer.is_branch]
+    assert (layers[0].shape[0], skips) == (3, [(4, 64, 64), (4, 32, 32)])
+    assert layers[-1].steps == ["sigmoid"]
+    network = NotebookGenerator(-3, 5)
+    for bias, end in ((-50, -3), (50, 5)):
+        torch.nn.init.constant_(network.output.bias, bias)
+        assert torch.allclose(network(torch.rand(1, 3, 64, 64)), torch.tensor(float(end)))
+
+
+def test_the_cyclegan_hides_no_noise_in_its_result():
+    """Hidden noise needs a generator that amplifies faint changes, which ends in collapse."""
+
+    def gain(published):
+        sizes = {"patch": 32, "levels": 2, "depth": 2, "kernel": 3, "filters": 4, "batch": 2}
+        plan = GanTraining(niter=400, published=published, identity=5, lr=0.005, **sizes)
+        with open("m", "wb") as file:
+            file.write(plan.train([panel(noisy(clean))], [panel(clean)], 1)[0])
+        saved = SavedModel.read("m", "sfhushgan")
+        adder = saved.built(lambda: generator(saved), "makers.1.")
+        x = torch.tensor(np.stack([panel(clean).data, np.full(clean.shape, 10)]))[None].float()
+        change = torch.zeros_like(x)
+        change[:, 0] = torch.tensor(np.random.default_rng(0).normal(0, 0.01, clean.shape))
+        with torch.no_grad():
+            return float((adder(x + change) - adder(x)).std() / 0.01)
+
+    def panel(data):
+        return Panel(np.float32(data / data.std()), np.ones(data.shape, bool))
+
+    clean = events(64, 64)
+    assert gain(published=False) < 1.3 < gain(published=True)

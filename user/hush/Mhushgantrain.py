@@ -4,6 +4,9 @@
 The noisy data come on stdin. Without clean=, folded and faulted models are generated with
 the noisy data's spectrum. Killed training resumes when the same command is run again.
 
+Choose sfhush instead unless you have clean data like your own and many files of one kind:
+it needs no training, takes seconds, and scores higher in our comparisons.
+
 Train against generated sections:
     sfhushgantrain < noisy.rsf save=gan.safetensors
 Train the original CycleGAN against clean data of your own:

@@ -22,8 +22,10 @@ from sfhush.programs.main import main
 # par.string("blanks")  # [at least 1 and at most 100] places in the grid to leave empty, from 1
 # par.string("curves")  # [at least 1] how many of the curves go in each panel
 # par.string("titles")  # titles of the panels of curves, with : between
+# par.string("styles")  # faint, solid or dashed for the curves of a panel, in turn, with : between
 # par.string("box")  # boxes to mark, each as first and last time, first and last position
 # par.string("color")  # a matplotlib colour map; gray by default, or viridis for a map
+# par.bool("square", False)  # draw a trace as wide as a sample is tall
 # par.bool("bar", True)  # draw a scale bar
 # par.bool("log", False)  # give curves a logarithmic axis
 # par.bool("sidebyside", False)  # show all gathers next to each other, instead of one

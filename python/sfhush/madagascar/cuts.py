@@ -104,7 +104,7 @@ CUTS = {
     ),
     "f3": Cut(
         "f3", lambda path: np.fromfile(path, ">f4").reshape(951, 242), 951,
-        Axis(242, 0.004, 0, "Time from the top of the cut", "s"),
+        Axis(242, 0.004, 0, "Relative time", "s"),
         "abe29f8546da025b006918f4282193b426bbea1ca24b3a5cdf261f8ae8951345",
     ),
     "freeusp": Cut(

@@ -8,8 +8,7 @@ from sfhush.madagascar.proj import project
 from sfhush.madagascar.steps import Write, load
 from sfhush.madagascar.titles import Label, files_of, in_par_file
 
-_TITLE_SIZE = 14  # sfgrey's usual size for a title of up to _TITLE_LETTERS
-_TITLE_LETTERS = 32
+_TITLE_SIZE, _TITLE_LETTERS = 10, 44  # sfgrey's usual size, and how many letters fit at it
 
 
 def Sections(
@@ -23,7 +22,9 @@ def Sections(
         project.Plot(panel, [file, f"{panel}.par"], _grey(look) + " par=${SOURCES[1]}")
     columns = min(look.get("columns", 4), len(panels))
     rows = math.ceil(len(panels) / columns)
-    layout = f"{project.vppen} size=r vpstyle=n gridnum={columns},{rows}"
+    # As in SideBySideAniso, each panel is stretched to fill its cell.
+    stretch = f"xscale={max(1, rows / columns):g} yscale={max(1, columns / rows):g}"
+    layout = f"{project.vppen} {stretch} vpstyle=n gridnum={columns},{rows}"
     plots = f"${{SOURCES[:{len(panels)}]}}"
     project.Result(name, panels, f"{layout} {plots}", src_suffix=".vpl", stdin=0)
 

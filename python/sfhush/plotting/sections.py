@@ -42,7 +42,9 @@ def draw_section(
         interpolation="antialiased",
     )
     axes.set(xlabel=axis_label(across, "Trace"), ylabel=time_label(time))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=across.n > 1 and (across.d or 1) >= 1))
+    axes.xaxis.set_major_locator(
+        MaxNLocator("auto", steps=[1, 2, 5, 10], integer=across.n > 1 and (across.d or 1) >= 1)
+    )
     return image
 
 
@@ -74,11 +76,10 @@ def draw_cube(
     axes.set(
         xlim=(-0.01, 1 + depth + 0.2), ylim=(1.01, -depth - 0.01), aspect="auto", frame_on=False
     )
-    ticks = np.linspace(0, 1, 5)
     for axis, drawn in ((grid[0], axes.yaxis), (grid[1], axes.xaxis)):
-        drawn.set_ticks(
-            ticks, [f"{value:.4g}" for value in np.linspace(axis.values()[0], axis.values()[-1], 5)]
-        )
+        places = np.unique(np.linspace(0, axis.n - 1, 5).round().astype(int))
+        labels = [f"{value:.4g}" for value in axis.values()[places]]
+        drawn.set_ticks((places + 0.5) / axis.n, labels)
     axes.set(xlabel=axis_label(grid[1], "Trace"), ylabel=time_label(grid[0]))
     first, last = grid[2].values()[[0, -1]]
     label = f"{axis_label(grid[2], 'Line')} {first:g} to {last:g}"

@@ -106,7 +106,9 @@ def plot(call: Call) -> None:
             _images(call, figure, panels, sections, kind, sources)
             names = names or [sections[0].name] * (count == 1)
         for axes, name in zip(panels, names, strict=False):
-            axes.set_title(textwrap.fill(name, int(_LETTERS_PER_INCH * width)))
+            axes.set_title(
+                textwrap.fill(name, int(_LETTERS_PER_INCH * width), break_on_hyphens=False)
+            )
         if call[Picture].title:
             figure.suptitle(printable(call[Picture].title))
         call[Picture].write(call, figure)

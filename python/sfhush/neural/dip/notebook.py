@@ -15,8 +15,9 @@ _SKIPS = (0, 0, 0, 4, 4)
 
 
 def _unit(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
-    padding = "reflect" if size > 1 else "zeros"
-    convolution = nn.Conv2d(inputs, outputs, size, stride, size // 2, 1, 1, False, padding)
+    convolution = nn.Conv2d(
+        inputs, outputs, size, stride, size // 2, bias=False, padding_mode="reflect"
+    )
     return nn.Sequential(convolution, *normalised(outputs))
 
 

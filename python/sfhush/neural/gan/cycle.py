@@ -38,11 +38,14 @@ class _Additions:
     schedule: Schedule
     average: float  # memory of the running average of the denoiser's weights
     hands_on_noise: bool  # from the generator that removes it to the one that adds it
+    adversarial: float  # weight of fooling the discriminators; more of it invents detail
     polarities: tuple[int, ...]  # one of which multiplies each patch
 
 
-_OURS = _Additions(fading(0.5), average=0.995, hands_on_noise=True, polarities=(-1, 1))
-_NONE = _Additions(constant, average=0.0, hands_on_noise=False, polarities=(1,))
+_OURS = _Additions(
+    fading(0.5), average=0.995, hands_on_noise=True, adversarial=0.1, polarities=(-1, 1)
+)
+_NONE = _Additions(constant, average=0.0, hands_on_noise=False, adversarial=1.0, polarities=(1,))
 
 
 class History(nn.Module):
@@ -137,7 +140,7 @@ def train(
         if added.hands_on_noise:
             to_noise, cycled = _with_noise(real[0], real[1] - denoised, rng), real[1]
         fake = [denoised, make(1, to_noise)]
-        terms = [judge(side, fake[side], True) for side in (0, 1)]
+        terms = [added.adversarial * judge(side, fake[side], True) for side in (0, 1)]
         terms += [plan.cycle * _l1(make(0, fake[1]), real[0])]
         terms += [plan.cycle * _l1(make(1, cycled), real[1])]
         if plan.identity:
