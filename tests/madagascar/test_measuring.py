@@ -46,7 +46,7 @@ def test_the_oracle_keeps_only_the_noise_that_shares_a_plane_waves_cells():
 
 
 def test_lines_are_split_without_overlap_and_the_nearest_is_found():
-    cubes = np.random.default_rng(0).standard_normal((2, 10, 16, 16))
+    cubes = np.random.default_rng(5).standard_normal((2, 10, 16, 16))
     parts = [yardsticks.lines_at_random(cubes, shares) for shares in [(0, 0.8), (0.8, 1)]]
     assert [len(part) for part in parts] == [16, 4]
     assert sorted(np.concatenate(parts)[:, 0, 0]) == sorted(cubes[..., 0, 0].ravel())

@@ -1,5 +1,6 @@
 """What the book measures the denoisers against, where no program gives it."""
 
+import itertools
 import math
 
 import numpy as np
@@ -10,7 +11,7 @@ from sfhush.neural.sim.replacement import training_label
 from sfhush.noise.shrink import squared
 
 _ORACLE_WINDOWS = (16, 32, 64)  # sides, in traces and samples
-_BLUR_WIDTHS = np.arange(0.5, 2.01, 0.1)  # deviations, in traces and samples
+_BLUR_WIDTHS = np.arange(0.5, 3.01, 0.25)  # deviations, in traces and samples
 _SPECTRUM_SMOOTHING = 3  # cells: enough that no single draw of the noise shows
 
 
@@ -45,10 +46,10 @@ def bm3d(noisy: Array, noise: Array) -> Array:
 
 
 def blurred(noisy: Array, clean: Array) -> Array:
-    """A Gaussian blur, as wide on both axes, of the width that does best against the clean data."""
+    """A Gaussian blur, with the width on each axis that does best against the clean data."""
     from scipy.ndimage import gaussian_filter
 
-    results = (gaussian_filter(noisy, width) for width in _BLUR_WIDTHS)
+    results = (gaussian_filter(noisy, pair) for pair in itertools.product(_BLUR_WIDTHS, repeat=2))
     return np.asarray(min(results, key=lambda result: energy(result - clean)))
 
 
