@@ -161,7 +161,7 @@ def test_installs_are_from_the_clone_and_name_real_extras(page):
 def test_parameters_in_the_text_exist():
     ours = {parameter.key for name in NAMES for parameter in load(name).parameters()}
     python = {parameter.name for parameter in sfhush.denoise.keywords.parameters}
-    of_scons = {"scale", "longer", "data", "download", "mirror"}
+    of_scons = {"scale", "longer", "data", "download", "mirror", "viewer"}
     of_others = {"head", "suxdr", "trid", "in"}
     unknown = [
         (page.name, key)

@@ -1,5 +1,7 @@
 """The generator: five down, two skip and five up blocks."""
 
+from collections.abc import Callable, Sequence
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -7,6 +9,7 @@ from torch.nn import functional
 from sfhush.neural.layers.folding import unfold
 
 WIDTHS = (8, 16, 32, 64, 128)
+DEEPER = (*WIDTHS[1:], WIDTHS[-1])  # the channels that come up into each level
 SKIPS = (0, 0, 4, 4, 0)
 MULTIPLE = 2 ** len(WIDTHS)
 _SLOPE = 0.2
@@ -57,6 +60,29 @@ def _with_upsampling(kernel: Tensor) -> Tensor:
     return joint.view(4 * outputs, 3, 3, inputs).permute(0, 3, 1, 2)
 
 
+class Encoder(nn.Module):
+    """The five down blocks, and a skip block at each level where `skips` gives it a width."""
+
+    def __init__(self, channels: int, skips: Sequence[int], unit: Callable[..., nn.Module]) -> None:
+        super().__init__()
+        inputs = (channels, *WIDTHS[:-1])
+        self.down = nn.ModuleList(
+            nn.Sequential(unit(n, width, stride=2), unit(width, width))
+            for n, width in zip(inputs, WIDTHS, strict=True)
+        )
+        self.skip = nn.ModuleDict(
+            {str(k): unit(inputs[k], width, 1) for k, width in enumerate(skips) if width}
+        )
+
+    def forward(self, x: Tensor) -> tuple[Tensor, dict[int, Tensor]]:
+        skips = {}
+        for level, down in enumerate(self.down):
+            if str(level) in self.skip:
+                skips[level] = self.skip[str(level)](x)
+            x = down(x)
+        return x, skips
+
+
 class Generator(nn.Module):
     """The default encoder and decoder, with two skips.
 
@@ -67,26 +93,15 @@ class Generator(nn.Module):
 
     def __init__(self, fused: bool = False) -> None:
         super().__init__()
-        inputs, deeper = (self.input_channels, *WIDTHS[:-1]), (*WIDTHS[1:], WIDTHS[-1])
-        self.down = nn.ModuleList(
-            nn.Sequential(_unit(n, width, stride=2), _unit(width, width))
-            for n, width in zip(inputs, WIDTHS, strict=True)
-        )
-        self.skip = nn.ModuleDict(
-            {str(k): _unit(inputs[k], width, 1) for k, width in enumerate(SKIPS) if width}
-        )
+        self.encoder = Encoder(self.input_channels, SKIPS, _unit)
         self.up = nn.ModuleList(
-            Up(n + skip, width, fused) for n, skip, width in zip(deeper, SKIPS, WIDTHS, strict=True)
+            Up(n + skip, width, fused) for n, skip, width in zip(DEEPER, SKIPS, WIDTHS, strict=True)
         )
         self.output = nn.Conv2d(WIDTHS[0], 1, 1, bias=False)
         self.bias = nn.Parameter(torch.zeros(()))
 
     def forward(self, x: Tensor) -> Tensor:
-        skips = {}
-        for level, down in enumerate(self.down):
-            if str(level) in self.skip:
-                skips[level] = self.skip[str(level)](x)
-            x = down(x)
+        x, skips = self.encoder(x)
         for level in reversed(range(len(self.up))):
             x = self.up[level](x, skips.get(level))
         return self.output(x) + self.bias

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from sfhush.neural.dip.network import WIDTHS, normalised
+from sfhush.neural.dip.network import DEEPER, WIDTHS, Encoder, normalised
 
 _SKIPS = (0, 0, 0, 4, 4)
 
@@ -32,30 +32,19 @@ class NotebookGenerator(nn.Module):
     def __init__(self, low: float = 0.0, high: float = 1.0) -> None:
         super().__init__()
         self.low, self.span = low, high - low
-        inputs, deeper = (self.input_channels, *WIDTHS[:-1]), (*WIDTHS[1:], WIDTHS[-1])
-        self.down = nn.ModuleList(
-            nn.Sequential(_unit(n, width, stride=2), _unit(width, width))
-            for n, width in zip(inputs, WIDTHS, strict=True)
-        )
-        self.skip = nn.ModuleDict(
-            {str(k): _unit(inputs[k], width, 1) for k, width in enumerate(_SKIPS) if width}
-        )
+        self.encoder = Encoder(self.input_channels, _SKIPS, _unit)
         self.up = nn.ModuleList(
             nn.Sequential(
                 nn.BatchNorm2d(n + skip, track_running_stats=False),
                 _unit(n + skip, width),
                 _unit(width, width, 1),
             )
-            for n, skip, width in zip(deeper, _SKIPS, WIDTHS, strict=True)
+            for n, skip, width in zip(DEEPER, _SKIPS, WIDTHS, strict=True)
         )
         self.output = nn.Conv2d(WIDTHS[0], 1, 1)
 
     def forward(self, x: Tensor) -> Tensor:
-        skips = {}
-        for level, down in enumerate(self.down):
-            if str(level) in self.skip:
-                skips[level] = self.skip[str(level)](x)
-            x = down(x)
+        x, skips = self.encoder(x)
         for level in reversed(range(len(self.up))):
             x = functional.interpolate(x, scale_factor=2, mode="bilinear")
             x = self.up[level](torch.cat([x, skips[level]], 1) if level in skips else x)
