@@ -72,6 +72,12 @@ def test_dip_stops_near_its_best_iterate(kind, monkeypatch):
     assert scores[-1] < max(scores) - 0.3
 
 
+@pytest.mark.parametrize(("rate", "warns"), [(1e-7, True), (0.005, False)])
+def test_a_fixed_count_that_learned_too_little_is_reported(rate, warns):
+    done = run(f"sfhushdip niter=200 lr={rate} guard=n threads=1", noisy(CLEAN))
+    assert ("has not yet learned" in done.err) == warns
+
+
 def test_niter_fixes_the_count():
     run("sfhushdip niter=7 curve=c.rsf", noisy(np.stack([CLEAN] * 2)))
     assert from_rsf(Path("c.rsf")).shape == (2, 7)

@@ -21,6 +21,7 @@ _MOST_JITTER = 0.45
 _CLIP = 0.1  # of the gradient's norm; a spike would undo hundreds of steps
 _JUDGE_EVERY = 10
 _PATIENCE = 150
+_LEAST_EXPLAINED = 0.5  # of the Wiener estimate: below it, most of the signal is missing
 
 
 def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
@@ -32,6 +33,10 @@ def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
         if not settings.niter and stopping.has_passed_best(len(losses), _PATIENCE):
             break
     panel.report.losses.append(np.array(losses))
+    if (settings.niter or 0) > _PATIENCE and stopping.explained < _LEAST_EXPLAINED:
+        panel.report.warn(
+            "the generator has not yet learned most of the signal, so that is lost; raise niter="
+        )
     if settings.niter or stopping.best is None:
         return result
     panel.report.info(
