@@ -29,7 +29,7 @@ DATA = noisy(events(32, 32))
 @pytest.mark.parametrize(
     ("kind", "papers"),
     [
-        (Dip, {"niter": 1500, "lr": 0.01, "jitter": 1 / 3, "average": 0.99, "guard": False}),
+        (Dip, {"niter": 2400, "lr": 0.01, "jitter": 1 / 3, "average": 0.99, "guard": False}),
         (Tae, {"patches": 25000, "frozen": True, "stop": False, "average": 0, "guard": False}),
         (Sim, {"stop": False, "average": 0, "guard": False}),
         (Gan, {"guard": False}),

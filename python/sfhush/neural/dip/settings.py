@@ -9,9 +9,8 @@ from sfhush.settings import param
 
 @dataclass(frozen=True, kw_only=True)
 class DipSettings(FromPaper, Method):
-    # 1500 is the count of the paper's field example, and the only one that it gives. The rest
-    # is inferred from the notebook that its network comes from.
-    as_published = {"niter": 1500, "lr": 0.01, "jitter": 1 / 3, "average": 0.99, "guard": False}
+    # Inferred from the notebook that the paper's network comes from.
+    as_published = {"niter": 2400, "lr": 0.01, "jitter": 1 / 3, "average": 0.99, "guard": False}
 
     niter: int | None = param(
         None, "iterations, as in the paper; by default it decides from the data", low=1
