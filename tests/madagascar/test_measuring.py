@@ -13,6 +13,7 @@ import sfhush
 from helpers import ROOT, SHARED, events, needs_shared, noisy, snr
 from sfhush.errors import HushError
 from sfhush.madagascar import mixtures, yardsticks
+from sfhush.madagascar.commands import as_keywords
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.matching import as_strong, upright
 from sfhush.madagascar.numbers import Claim, Number
@@ -129,3 +130,9 @@ def test_publishing_copies_what_was_built_and_keeps_the_rest():
     assert Path("README.md").read_text() == page("new", "old")
     with Image.open("docs/figures/one/c.jpg") as figure:
         assert figure.size == (1200, 5)
+
+
+def test_a_command_is_read_as_its_program_reads_it():
+    keywords = as_keywords('hushwavelet spins=4 wavelet="db8" spins=1 threshold=3')
+    assert keywords == {"spins": 1, "wavelet": "db8", "threshold": 3.0}
+    assert as_keywords("sfhushdip guard=n") == {"guard": False}

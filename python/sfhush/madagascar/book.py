@@ -1,6 +1,5 @@
 """What the book's flows share. Its scons arguments are listed in docs/book.md."""
 
-import ast
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from SCons.Script import ARGUMENTS
 from sfhush.errors import HushError
 from sfhush.formats.base import Axis
 from sfhush.madagascar import matching, proj, stored
+from sfhush.madagascar.commands import as_keywords, first_program
 from sfhush.madagascar.cuts import CUTS
 from sfhush.madagascar.datasets import ADDRESS, DATASETS
 from sfhush.madagascar.numbers import Cell, Claim, Number, markdown
@@ -39,7 +39,7 @@ def Denoise(name: str, source: str | list[str], flow: str, curve: bool = False) 
         targets, source, passed_on(flow) + " noise=${TARGETS[1]}" + " curve=${TARGETS[2]}" * curve
     )
     Timed(name, built)
-    if flow.split()[0] in ("hush", "sfhush"):
+    if first_program(flow) == "sfhush":
         project.Depends(built, _WEIGHTS)
 
 
@@ -50,8 +50,7 @@ def DenoiseAsMuch(
 
     The setting is found in Python and goes to `name.par`. It gives the whole command, as a title.
     """
-    program, *words = scaled(flow).split()
-    fixed = {key: ast.literal_eval(value) for key, value in (word.split("=") for word in words)}
+    program, fixed = first_program(flow), as_keywords(scaled(flow))
     files, par = [f"{source}.rsf", f"{rival}.rsf"], f"{name}.par"
 
     def search() -> str:
@@ -190,7 +189,7 @@ def End() -> None:
     numbers = _tabled | {f"claims: {item.text}": item.ours for item in _claims}
     files = sorted({file for number in numbers.values() for file in number.files})
     store = Path(f"stored-{SCALE}.json")
-    _Checking("check", [], lambda: [*_failed_claims(), *_missing()])
+    _Checking("check", [], lambda: [*_failed_claims(), *stored.missing(_tabled)])
     _Checking("test", files, lambda: [*_failed_claims(), *stored.differences(numbers, store)])
     _Checking("lock", files, lambda: stored.lock(numbers, store))
     proj.End()
@@ -198,10 +197,6 @@ def End() -> None:
 
 def _failed_claims() -> list[str]:
     return [fault for item in _claims if (fault := item.fault())]
-
-
-def _missing() -> list[str]:
-    return [f"missing: {name}" for name, number in _tabled.items() if math.isnan(number.read())]
 
 
 def _Checking(name: str, files: Sequence[str], find_faults: Callable[[], list[str]]) -> None:

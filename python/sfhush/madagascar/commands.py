@@ -2,9 +2,11 @@
 
 import re
 import shlex
+from typing import Any
 from urllib.parse import quote
 
-from sfhush.programs import NAMES
+from sfhush.cli.arguments import parse_value, read_words
+from sfhush.programs import NAMES, load
 from sfhush.programs.linking.entries import launcher
 
 # The first word of each step, or the program that sfomp is given.
@@ -20,6 +22,18 @@ def with_launchers(flow: str) -> str:
         return match[1] + shlex.quote(str(launcher(name))) if name in NAMES else match[0]
 
     return _PROGRAM.sub(replace, flow)
+
+
+def first_program(flow: str) -> str:
+    """Name the program that a flow begins with, whose sf may be left out."""
+    return "sf" + flow.split()[0].removeprefix("sf")
+
+
+def as_keywords(command: str) -> dict[str, Any]:
+    """Read a command's parameters as its program would, for the Python function."""
+    known = {parameter.key: parameter for parameter in load(first_program(command)).parameters()}
+    values = read_words(shlex.split(command)[1:], known)
+    return {known[key].name: parse_value(known[key], text) for key, text in values.items()}
 
 
 def assignment(key: str, *items: object) -> str:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from SCons.Script import ARGUMENTS
 
 from sfhush.madagascar import proj
-from sfhush.madagascar.commands import assignment
+from sfhush.madagascar.commands import assignment, first_program
 
 T = TypeVar("T")
 
@@ -59,6 +59,6 @@ def Flow(
 
 def passed_on(flow: str) -> str:
     """The flow with the user's threads= and, for a network, device=."""
-    is_network = flow.split()[0].removeprefix("sf").removeprefix("hush") in _NETWORKS
+    is_network = first_program(flow).removeprefix("sfhush") in _NETWORKS
     keys = ("threads", "device") if is_network else ("threads",)
     return " ".join([flow, *(assignment(key, ARGUMENTS[key]) for key in keys if key in ARGUMENTS)])

@@ -12,11 +12,16 @@ _DECIBELS = 1.5
 _SHARE = 0.05
 
 
+def missing(numbers: Mapping[str, Number]) -> list[str]:
+    """Name the numbers that have not been built, or whose data could not be had."""
+    return [f"missing: {name}" for name, number in numbers.items() if math.isnan(number.read())]
+
+
 def lock(numbers: Mapping[str, Number], path: Path) -> list[str]:
     """Store the numbers, unless one is missing. It gives the faults."""
+    if faults := missing(numbers):
+        return faults
     values = {name: round(number.read(), 3) for name, number in _repeatable(numbers).items()}
-    if missing := [f"missing: {name}" for name, value in values.items() if math.isnan(value)]:
-        return missing
     path.write_text(json.dumps(values, indent=0, ensure_ascii=False) + "\n", encoding="utf-8")
     return []
 
@@ -28,14 +33,13 @@ def differences(numbers: Mapping[str, Number], path: Path) -> Iterator[str]:
     except (OSError, TypeError, ValueError) as error:
         yield f"no stored values in {path} ({error}); scons lock stores them"
         return
+    yield from missing(numbers)
     for name, number in _repeatable(numbers).items():
         value, wanted = number.read(), stored.get(name)
         allowed = _DECIBELS if "snr(" in number.formula else _SHARE
-        if math.isnan(value):
-            yield f"missing: {name}"
-        elif not isinstance(wanted, int | float):
+        if not isinstance(wanted, int | float):
             yield f"no stored value in {path}: {name}"
-        elif not abs(value - wanted) <= allowed:
+        elif abs(value - wanted) > allowed or math.isnan(wanted):
             yield f"{value:.3f} is not within {allowed:g} of the stored {wanted:g}: {name}"
 
 

@@ -21,6 +21,7 @@ _MOST_JITTER = 0.45
 _CLIP = 0.1  # of the gradient's norm; a spike would undo hundreds of steps
 _JUDGE_EVERY = 10
 _PATIENCE = 150
+_TRIAL = 150  # iterations: so few are asked for only to try a command, and get no warning
 _LEAST_EXPLAINED = 0.5  # of the Wiener estimate: below it, most of the signal is missing
 
 
@@ -33,7 +34,7 @@ def fit(panel: Panel, settings: DipSettings, backend: Backend) -> Array:
         if not settings.niter and stopping.has_passed_best(len(losses), _PATIENCE):
             break
     panel.report.losses.append(np.array(losses))
-    if (settings.niter or 0) > _PATIENCE and stopping.explained < _LEAST_EXPLAINED:
+    if (settings.niter or 0) > _TRIAL and stopping.explained < _LEAST_EXPLAINED:
         panel.report.warn(
             "the generator has not yet learned most of the signal, so that is lost; raise niter="
         )
