@@ -12,7 +12,7 @@ from helpers import events, noisy, run
 from sfhush.method import Panel
 from sfhush.neural.dip.method import Dip
 from sfhush.neural.dip.notebook import NotebookGenerator
-from sfhush.neural.gan import cycle
+from sfhush.neural.gan import cycle, networks
 from sfhush.neural.gan.method import Gan, GanTraining
 from sfhush.neural.gan.networks import generator
 from sfhush.neural.runtime.weights import SavedModel
@@ -138,3 +138,29 @@ def test_the_cyclegan_hides_no_noise_in_its_result():
 
     clean = events(64, 64)
     assert gain(published=False) < 1.3 < gain(published=True)
+
+
+def test_the_denoiser_is_trained_under_the_peak_that_it_meets_on_noisy_data(monkeypatch):
+    """Under the clean data's lower peak it learns to undo more of tanh's bend, and is too loud."""
+    peaks, tanh = set(), networks.scaled_tanh
+    monkeypatch.setattr(
+        networks,
+        "scaled_tanh",
+        lambda x, peak: peaks.update(peak.unique().tolist()) or tanh(x, peak),
+    )
+    loud, clean = (
+        [Panel(data / data.std(), np.ones(data.shape, bool))] for data in (DATA, events(32, 32))
+    )
+    GanTraining(niter=2, filters=2).train(loud, clean, 1)
+    assert list(peaks) == [pytest.approx(2 * abs(loud[0].data).max())]
+
+
+def test_the_noise_handed_on_fills_the_dips_that_the_denoiser_kept():
+    rng = np.random.default_rng(0)
+    spectrum = np.fft.fft(rng.standard_normal((64, 1, 32, 32)), axis=2)
+    spectrum[:, :, [-1, 0, 1]] = 0
+    removed = torch.tensor(np.fft.ifft(spectrum, axis=2).real)
+    handed = cycle._with_noise(torch.zeros_like(removed), removed, rng)
+    assert torch.equal(handed.abs(), removed.abs())
+    power = (abs(np.fft.fft(handed.numpy(), axis=2)) ** 2).mean((0, 1, 3))
+    assert power.min() > 0.6 * power.max()

@@ -135,14 +135,19 @@ def train(
     for step, rng in trainer:
         drawn = (_flipped(patches.draw(rng, plan.batch), added.polarities, rng) for patches in sets)
         real = [backend.tensor(patches) for patches in drawn]
+        # Under a lower peak tanh bends more, and the gain that undoes that is wrong on noisy data.
+        real[0][:, 1] = torch.maximum(real[0][:, 1], real[1][:, 1])
         denoised = make(0, real[1])
-        to_noise, cycled = real[0], denoised
         if added.hands_on_noise:
-            to_noise, cycled = _with_noise(real[0], real[1] - denoised, rng), real[1]
-        fake = [denoised, make(1, to_noise)]
+            handed = _with_noise(real[0], real[1] - denoised, rng)
+            fake = [denoised, make(1, handed)]
+            # Detached, or the generator that adds noise learns to help the denoiser with its work.
+            cycles = [_l1(make(0, fake[1].detach()), real[0]), _l1(fake[1], handed)]
+        else:
+            fake = [denoised, make(1, real[0])]
+            cycles = [_l1(make(side, fake[1 - side]), real[side]) for side in (0, 1)]
         terms = [added.adversarial * judge(side, fake[side], True) for side in (0, 1)]
-        terms += [plan.cycle * _l1(make(0, fake[1]), real[0])]
-        terms += [plan.cycle * _l1(make(1, cycled), real[1])]
+        terms += [plan.cycle * cycle for cycle in cycles]
         if plan.identity:
             terms += [plan.identity * _l1(make(0, real[0]), real[0])]
         trainer.descend(torch.stack(terms).sum(), optimizers[0])
@@ -154,14 +159,19 @@ def train(
 
 
 def _with_noise(clean: Tensor, removed: Tensor, rng: Generator) -> Tensor:
-    """Add to clean patches what was removed from noisy ones, each with a random sign.
+    """Add to clean patches what was removed from noisy ones, with random signs on runs of traces.
 
     No network can restore random noise that is gone. Asked to, the two generators learn to pass it
     on as a faint pattern, at a gain that grows until a step of training saturates one of them.
-    With a fixed sign, a bias that the denoiser draws would cancel itself in the cycle, and drift.
+
+    What was removed lacks the noise at the signal's dips, which changes of sign spread back there.
+    Their rate varies by patch, so that noise which traces share is seen too.
     """
-    signs = removed.new_tensor(rng.choice([-1, 1], (len(removed), 1, 1, 1)))
-    return clean + signs * removed.detach()  # whose peak's channel is zero
+    count, _, traces, _ = removed.shape
+    changes = rng.random((count, traces)) < rng.uniform(0, 0.5, (count, 1))
+    signs = rng.choice([-1, 1], (count, 1)) * (-1) ** changes.cumsum(axis=1)
+    # The peak's channel of `removed` is zero.
+    return clean + removed.new_tensor(signs)[:, None, :, None] * removed.detach()
 
 
 def _l1(made: Tensor, real: Tensor) -> Tensor:
