@@ -54,7 +54,7 @@ class GanTraining(GanSettings):
     the noisy data's spectrum. Killed training resumes when the same command is run again.
 
     Choose sfhush instead unless you have clean data like your own and many files of one kind:
-    it needs no training, takes seconds, and scores higher in our comparisons.
+    it needs no training, takes seconds, and without such clean data it scores higher.
     """
 
     def train(
