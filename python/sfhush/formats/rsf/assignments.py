@@ -11,7 +11,7 @@ MAX_WORDS = 2**20
 # Each repeat is possessive, so that time is linear and memory constant, however long a word is.
 _WORD = re.compile(r'(?:[^\s"]++|"[^"]*+")++', re.ASCII)
 _LINE = re.compile(r"\S[^\n]*+")
-_OPEN_QUOTE = re.compile(r'^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"', re.MULTILINE)
+_FROM_FIRST_QUOTE = re.compile(r'"[^\n]*+')
 _SPACED = re.compile(r'"[^"]*+"|(?<!\w)(\w++)[ \t]++=')
 
 
@@ -36,9 +36,11 @@ def unquote(value: str) -> str:
 
 def parse_assignments(text: str, name: str) -> dict[str, str]:
     """Find the last value of each key, without its quotes. Other words are ignored."""
-    if '"' in text and (unclosed := _OPEN_QUOTE.search(text)):
-        number = text.count("\n", 0, unclosed.end()) + 1
-        raise HushError(f"{name} has an unclosed double quote on line {number}")
+    # Counted, since Python before 3.11.5 mismatches a possessive group that fails part of the way.
+    for line in _FROM_FIRST_QUOTE.finditer(text):
+        if line[0].count('"') % 2:
+            number = text.count("\n", 0, line.start()) + 1
+            raise HushError(f"{name} has an unclosed double quote on line {number}")
     values = {}
     for count, word in enumerate(_WORD.finditer(text)):
         key, equals, value = word[0].partition("=")
