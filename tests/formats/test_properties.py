@@ -102,10 +102,13 @@ def test_any_trace_header_converts(is_segy, changes):
     st.sampled_from(["", "unit1=km", "unit1=ns unit2=ft unit3=m", "label2=Offset"]),
     st.sampled_from(["su", "segy"]),
 )
+@example({"d1": 1e-38}, "", "su")
 def test_any_axes_are_written_or_refused(numbers, units, form):
     axes = " ".join(f"{key}={value}" for key, value in numbers.items())
     done = run(f"sfhushconvert format={form}", to_rsf(DATA.reshape(2, 3, 10), f"{axes} {units}"))
-    assert "cannot hold" in done.err if done.status else np.array_equal(read(done.out), DATA)
+    is_absurd = any(key[0] == "d" and 0 < abs(value) < 1e-30 for key, value in numbers.items())
+    cause = "no real axis" if is_absurd else "cannot hold"
+    assert cause in done.err if done.status else np.array_equal(read(done.out), DATA)
 
 
 @given(st.binary(max_size=700))

@@ -8,7 +8,7 @@ from typing import Any
 
 from SCons.Script import ARGUMENTS, Action, Default, Environment, GetOption
 
-FLOWS = ("sun", "gao", "liu", "compare", "zhou", "example")  # the longest first, for scons -j
+FLOWS = ("sun", "gao", "liu", "compare", "zhou", "example")  # so ordered, two cores end together
 _TARGETS = ("check", "test", "lock", "view", "pdf")
 
 
