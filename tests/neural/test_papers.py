@@ -216,3 +216,11 @@ def test_cyclegan_follows_its_input_and_keeps_polarity(arch, seed):
     sfhush.train_gan(noisy(clean), clean, arch=arch, identity=0, seed=seed, save="m", **sizes)
     result = sfhush.gan(noisy(clean), model="m", guard=False)
     assert np.corrcoef(clean.ravel(), result.ravel())[0, 1] > 0.5
+
+
+def test_the_resnet_is_not_held_back_by_the_generator_that_adds_noise():
+    """Without a shortcut round that generator, the result is 3 dB worse."""
+    clean = events(64, 64)
+    sizes = {"filters": 4, "blocks": 1, "batch": 2, "threads": 1}
+    sfhush.train_gan(noisy(clean), clean, arch="original", niter=200, lr=4e-3, save="m", **sizes)
+    assert snr(clean, sfhush.gan(noisy(clean, seed=1), model="m", guard=False)) > 11.5

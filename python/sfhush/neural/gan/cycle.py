@@ -30,6 +30,8 @@ from sfhush.neural.training.trainer import (
 )
 from sfhush.noise.measure import background_noise
 
+_RESNET_CLIP = 50.0  # of the gradient's norm: three times its median at the default sizes
+
 
 @dataclass(frozen=True)
 class _Additions:
@@ -120,8 +122,13 @@ def train(
     added = _NONE if plan.published else _OURS
     trainer = Trainer(gan, optimizers, plan.niter, plan.seed, added.schedule, checkpoint)
 
-    def make(side: int, x: Tensor) -> Tensor:
-        return torch.stack([backend.run(gan.generators[side], x), x[:, 1]], 1)
+    # A ResNet has no path round its layers. Made to copy noise, it is slow to learn, and blows up.
+    steadies_resnet = plan.arch == "original" and not plan.published
+    clip = _RESNET_CLIP if steadies_resnet else None
+
+    def make(side: int, x: Tensor, shortcut: bool = False) -> Tensor:
+        made = backend.run(gan.generators[side], x)
+        return torch.stack([made + x[:, 0] if shortcut else made, x[:, 1]], 1)
 
     def judge(side: int, x: Tensor, is_real: bool) -> Tensor:
         scores = backend.run(gan.discriminators[side], x)
@@ -140,7 +147,7 @@ def train(
         denoised = make(0, real[1])
         if added.hands_on_noise:
             handed = _with_noise(real[0], real[1] - denoised, rng)
-            fake = [denoised, make(1, handed)]
+            fake = [denoised, make(1, handed, shortcut=steadies_resnet)]
             # Detached, or the generator that adds noise learns to help the denoiser with its work.
             cycles = [_l1(make(0, fake[1].detach()), real[0]), _l1(fake[1], handed)]
         else:
@@ -150,7 +157,7 @@ def train(
         terms += [plan.cycle * cycle for cycle in cycles]
         if plan.identity:
             terms += [plan.identity * _l1(make(0, real[0]), real[0])]
-        trainer.descend(torch.stack(terms).sum(), optimizers[0])
+        trainer.descend(torch.stack(terms).sum(), optimizers[0], clip=clip)
         terms = [judge(side, real[side], True) for side in (0, 1)]
         terms += [judge(side, gan.histories[side](fake[side], rng), False) for side in (0, 1)]
         trainer.descend(torch.stack(terms).sum() / 2, optimizers[1])
