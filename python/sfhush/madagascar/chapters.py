@@ -8,7 +8,7 @@ from typing import Any
 
 from SCons.Script import ARGUMENTS, Action, Default, Environment, GetOption
 
-FLOWS = ("sun", "gao", "liu", "compare", "zhou", "example")  # so ordered, two cores end together
+FLOWS = ("sun", "gao", "liu", "compare", "zhou", "example")  # the long ones first, for scons -j
 _TARGETS = ("check", "test", "lock", "view", "pdf")
 
 
